@@ -1,0 +1,25 @@
+# Non-recursive: each part of the tree lists its own files in a local.mk.
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/runtime -I$(srcdir)/runtime/include \
+	-I$(srcdir)/gen -Igen $(RUNTIME_CFLAGS) $(XXHASH_CFLAGS)
+AM_CFLAGS = -std=gnu11 $(WARNINGS)
+
+bin_PROGRAMS =
+bin_SCRIPTS =
+check_PROGRAMS =
+nobase_dist_pkgdata_DATA =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST = bootstrap LICENSE
+TESTS =
+
+include runtime/local.mk
+include runtime/float/local.mk
+include runtime/process/local.mk
+include gen/local.mk
+include desc/local.mk
+include tools/local.mk
+include tests/local.mk
+include tests/bench/local.mk
+include tests/float/local.mk
+include tests/process/local.mk
+include tests/programs/local.mk

@@ -1,0 +1,30 @@
+AC_INIT([Simloom], [0.1.0], [], [simloom])
+AC_CONFIG_SRCDIR([gen/driver/main.c])
+AC_CONFIG_AUX_DIR([build-aux])
+AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+
+AC_PROG_CC
+AM_PROG_AR
+AC_PROG_RANLIB
+AC_PROG_AWK
+
+# A release tarball carries the generated lexer and parser, so these two may be absent.
+AC_CHECK_PROG([RE2C], [re2c], [re2c], [false])
+AC_CHECK_PROG([LEMON], [lemon], [lemon], [false])
+AS_IF([test ! -f "$srcdir/gen/syntax/grammar.c" && { test "$RE2C" = false || test "$LEMON" = false; }],
+      [AC_MSG_ERROR([building from a checkout needs re2c and lemon; ./bootstrap installs them])])
+
+PKG_CHECK_MODULES([RUNTIME], [libelf jansson])
+PKG_CHECK_MODULES([XXHASH], [libxxhash])
+PKG_CHECK_MODULES([MPFR], [mpfr], [have_mpfr=yes], [have_mpfr=no])
+AM_CONDITIONAL([HAVE_MPFR], [test "$have_mpfr" = yes])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wold-style-definition"
+AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

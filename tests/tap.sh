@@ -1,0 +1,91 @@
+# shellcheck shell=bash
+# What every shell test shares: TAP output, a scratch directory as the working directory, and ways
+# to build guests and read statistics. A test sources this file and ends with `finish`.
+#
+# `make check` sets top_srcdir and top_builddir; run by hand, a test uses the checkout's build/.
+set -u
+top_srcdir=$(cd "${top_srcdir:-$(dirname "${BASH_SOURCE[0]}")/..}" && pwd)
+top_builddir=$(cd "${top_builddir:-$top_srcdir/build}" && pwd)
+export SIMLOOM_CACHE=${SIMLOOM_TEST_CACHE:-$top_builddir/test-cache}
+PATH=$top_builddir:$PATH
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch" || exit 99
+tap_count=0
+tap_failed=0
+
+pass() {
+    echo "ok $((++tap_count)) - $1"
+}
+
+# fail NAME [DETAIL...]
+fail() {
+    echo "not ok $((++tap_count)) - $1"
+    shift
+    printf '%s\n' "$@" | head -n 40 | sed 's/^/#   /'
+    tap_failed=1
+}
+
+# skip NAME REASON
+skip() {
+    echo "ok $((++tap_count)) - $1 # SKIP $2"
+}
+
+# ok NAME COMMAND...: the command succeeds.
+ok() {
+    local name=$1 output
+    shift
+    if output=$("$@" 2>&1); then pass "$name"; else fail "$name" "failed: $*" "$output"; fi
+}
+
+# is NAME GOT EXPECTED
+is() {
+    if [ "$2" = "$3" ]; then pass "$1"; else fail "$1" "got:" "$2" "expected:" "$3"; fi
+}
+
+# like NAME GOT PATTERN: GOT matches the extended regular expression.
+like() {
+    if [[ $2 =~ $3 ]]; then pass "$1"; else fail "$1" "got:" "$2" "expected to match: $3"; fi
+}
+
+# run COMMAND...: leaves its output in $out and $err, and its exit status in $status.
+# shellcheck disable=SC2034
+run() {
+    out=$("$@" 2>"$scratch/stderr")
+    status=$?
+    err=$(<"$scratch/stderr")
+}
+
+# needs PROGRAM...: skips the whole test unless all are installed.
+needs() {
+    local program
+    for program; do
+        if ! command -v "$program" >/dev/null; then
+            echo "1..0 # SKIP $program is not installed; ./bootstrap check installs it"
+            exit 0
+        fi
+    done
+}
+
+# guest OUTPUT SOURCE [FLAG...]: cross-compiles SOURCE, absolute or relative to tests/.
+guest() {
+    local output=$1 source=$2
+    shift 2
+    [[ $source = /* ]] || source=$top_srcdir/tests/$source
+    if ! riscv64-linux-gnu-gcc -O2 -Wall -Wextra -Werror -o "$output" "$source" "$@"; then
+        echo "Bail out! cannot compile $source"
+        exit 99
+    fi
+}
+
+# stat_of FILE KEY...: the statistics with those keys, separated by spaces.
+stat_of() {
+    local file=$1
+    shift
+    jq -r '[.stats[$ARGS.positional[]] | tostring] | join(" ")' "$file" --args "$@"
+}
+
+finish() {
+    echo "1..$tap_count"
+    exit "$tap_failed"
+}
