@@ -1,0 +1,7 @@
+TESTS += tests/programs/sysroot.test tests/programs/debian.test
+EXTRA_DIST += \
+	tests/programs/debian.test \
+	tests/programs/language.lua \
+	tests/programs/mirror.sh \
+	tests/programs/queries.sql \
+	tests/programs/sysroot.test
