@@ -93,19 +93,30 @@ SL_FPU_INLINE bool sl_fpu_deliver_double(uint64_t *result, double value)
     return true;
 }
 
+/* Returns false from the operation unless the FPU rounds as ROUNDING asks. The operands are named
+ * first, so that they are loaded straight into its registers: across the branch, GCC would hold
+ * them in integer ones. */
+#define SL_FPU_REQUIRE_NEAREST(rounding, ...)                                                      \
+    do {                                                                                           \
+        if (!__builtin_constant_p(rounding))                                                       \
+            __asm__ volatile("" : __VA_ARGS__);                                                    \
+        if (SL_FPU_RARELY((rounding) != SL_ROUND_NEAREST_EVEN))                                    \
+            return false;                                                                          \
+    } while (0)
+
 #define SL_FPU_ARITHMETIC(name)                                                                    \
     SL_FPU_INLINE bool sl_float_host_##name(uint64_t *result, unsigned width, uint64_t a,          \
                                             uint64_t b, unsigned rounding)                         \
     {                                                                                              \
-        if (SL_FPU_RARELY(rounding != SL_ROUND_NEAREST_EVEN))                                      \
-            return false;                                                                          \
         if (width == 32) {                                                                         \
-            float x = sl_fpu_float(a);                                                             \
-            SL_FPU_UPDATE(#name "ss", x, SL_FPU_SOURCE, sl_fpu_float(b));                          \
+            float x = sl_fpu_float(a), y = sl_fpu_float(b);                                        \
+            SL_FPU_REQUIRE_NEAREST(rounding, "+x"(x), "+x"(y));                                    \
+            SL_FPU_UPDATE(#name "ss", x, SL_FPU_SOURCE, y);                                        \
             return sl_fpu_deliver_float(result, x);                                                \
         }                                                                                          \
-        double x = sl_fpu_double(a);                                                               \
-        SL_FPU_UPDATE(#name "sd", x, SL_FPU_SOURCE, sl_fpu_double(b));                             \
+        double x = sl_fpu_double(a), y = sl_fpu_double(b);                                         \
+        SL_FPU_REQUIRE_NEAREST(rounding, "+x"(x), "+x"(y));                                        \
+        SL_FPU_UPDATE(#name "sd", x, SL_FPU_SOURCE, y);                                            \
         return sl_fpu_deliver_double(result, x);                                                   \
     }
 
@@ -117,14 +128,14 @@ SL_FPU_ARITHMETIC(div)
 SL_FPU_INLINE bool sl_float_host_sqrt(uint64_t *result, unsigned width, uint64_t a,
                                       unsigned rounding)
 {
-    if (SL_FPU_RARELY(rounding != SL_ROUND_NEAREST_EVEN))
-        return false;
     if (width == 32) {
         float x = sl_fpu_float(a);
+        SL_FPU_REQUIRE_NEAREST(rounding, "+x"(x));
         __asm__ volatile(SL_FPU_PREFIX "sqrtss %0, " SL_FPU_DESTINATION : "+x"(x));
         return sl_fpu_deliver_float(result, x);
     }
     double x = sl_fpu_double(a);
+    SL_FPU_REQUIRE_NEAREST(rounding, "+x"(x));
     __asm__ volatile(SL_FPU_PREFIX "sqrtsd %0, " SL_FPU_DESTINATION : "+x"(x));
     return sl_fpu_deliver_double(result, x);
 }
@@ -133,20 +144,16 @@ SL_FPU_INLINE bool sl_float_host_sqrt(uint64_t *result, unsigned width, uint64_t
 SL_FPU_INLINE bool sl_float_host_fma(uint64_t *result, unsigned width, uint64_t a, uint64_t b,
                                      uint64_t c, unsigned rounding)
 {
-    if (SL_FPU_RARELY(rounding != SL_ROUND_NEAREST_EVEN))
-        return false;
     if (width == 32) {
-        float x = sl_fpu_float(c);
-        __asm__ volatile("vfmadd231ss %2, %1, %0"
-                         : "+x"(x)
-                         : "x"(sl_fpu_float(a)), SL_FPU_SOURCE(sl_fpu_float(b)));
-        return sl_fpu_deliver_float(result, x);
+        float x = sl_fpu_float(a), y = sl_fpu_float(b), z = sl_fpu_float(c);
+        SL_FPU_REQUIRE_NEAREST(rounding, "+x"(x), "+x"(y), "+x"(z));
+        __asm__ volatile("vfmadd231ss %2, %1, %0" : "+x"(z) : "x"(x), SL_FPU_SOURCE(y));
+        return sl_fpu_deliver_float(result, z);
     }
-    double x = sl_fpu_double(c);
-    __asm__ volatile("vfmadd231sd %2, %1, %0"
-                     : "+x"(x)
-                     : "x"(sl_fpu_double(a)), SL_FPU_SOURCE(sl_fpu_double(b)));
-    return sl_fpu_deliver_double(result, x);
+    double x = sl_fpu_double(a), y = sl_fpu_double(b), z = sl_fpu_double(c);
+    SL_FPU_REQUIRE_NEAREST(rounding, "+x"(x), "+x"(y), "+x"(z));
+    __asm__ volatile("vfmadd231sd %2, %1, %0" : "+x"(z) : "x"(x), SL_FPU_SOURCE(y));
+    return sl_fpu_deliver_double(result, z);
 }
 #else
 SL_FPU_DECLINE(fma, unsigned width, uint64_t a, uint64_t b, uint64_t c, unsigned rounding)
