@@ -47,7 +47,7 @@ print(pcall(string.rep))
 print(load("return 1 +"))
 
 local weak = setmetatable({}, { __mode = "v" })
-for i = 1, 1000 do weak[i] = { ("x"):rep(i * 200) } end
+for i = 1, 1000 do weak[i] = { ("x"):rep(500):rep(i % 50 * 8) } end
 collectgarbage()
 print(next(weak))
 
