@@ -1,0 +1,284 @@
+/* The calls that list directories, and make, read and remove the names in them. Modes and the types
+ * of entries are the same on every Linux, so they pass unchanged. */
+#include <dirent.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "process/paths.h"
+#include "process/state.h"
+
+SL_DICTIONARY(rename_flags, "rename_flag", SL_HOST(RENAME_NOREPLACE), SL_HOST(RENAME_EXCHANGE),
+              SL_HOST(RENAME_WHITEOUT));
+
+/* Finds the name that two arguments, a directory and a path, give, without following it. */
+static int read_name(struct sl_process *process, const uint64_t *argument, struct sl_place *place)
+{
+    return sl_path_read(process, argument[0], argument[1], AT_SYMLINK_NOFOLLOW, place);
+}
+
+/* Records a name that the host has just made if RETURNED is 0, and gives the call's result. */
+static int64_t named(struct sl_process *process, int returned, const struct sl_place *place,
+                     enum sl_inode_event event)
+{
+    if (returned != 0)
+        return -errno;
+    sl_inode_note(process, place->directory, place->path, event);
+    sl_inode_note_parent(process, place->directory, place->path);
+    return 0;
+}
+
+static int64_t make_node(struct sl_process *process, const uint64_t *argument, bool directory)
+{
+    struct sl_place place;
+    int result = read_name(process, argument, &place);
+    if (result < 0)
+        return result;
+    mode_t host_mask = umask(process->creation_mask);
+    result = directory ? mkdirat(place.directory, place.path, argument[2])
+                       : mknodat(place.directory, place.path, argument[2], (uint32_t)argument[3]);
+    umask(host_mask);
+    return named(process, result, &place, SL_INODE_CREATED);
+}
+
+static int64_t serve_mkdirat(struct sl_process *process, const uint64_t *argument)
+{
+    return make_node(process, argument, true);
+}
+
+static int64_t serve_mknodat(struct sl_process *process, const uint64_t *argument)
+{
+    return make_node(process, argument, false);
+}
+
+static int64_t serve_symlinkat(struct sl_process *process, const uint64_t *argument)
+{
+    char target[PATH_MAX];
+    struct sl_place place;
+    int result;
+    if ((result = sl_guest_read_string(process, argument[0], target, sizeof target)) < 0 ||
+        (result = read_name(process, argument + 1, &place)) < 0)
+        return result;
+    return named(process, symlinkat(target, place.directory, place.path), &place, SL_INODE_CREATED);
+}
+
+static int64_t serve_linkat(struct sl_process *process, const uint64_t *argument)
+{
+    int flags = (int)sl_flags_to_host(process, sl_at_flags, argument[4]), result;
+    int look_up = flags & AT_SYMLINK_FOLLOW ? flags : flags | AT_SYMLINK_NOFOLLOW;
+    struct sl_place from, to;
+    if ((result = sl_path_read(process, argument[0], argument[1], look_up, &from)) < 0 ||
+        (result = read_name(process, argument + 2, &to)) < 0)
+        return result;
+    result = linkat(from.directory, from.path, to.directory, to.path, flags);
+    return named(process, result, &to, SL_INODE_CHANGED);
+}
+
+static int64_t serve_renameat2(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_place from, to;
+    int result;
+    if ((result = read_name(process, argument, &from)) < 0 ||
+        (result = read_name(process, argument + 2, &to)) < 0)
+        return result;
+    unsigned flags = sl_flags_to_host(process, &rename_flags, argument[4]);
+    if (renameat2(from.directory, from.path, to.directory, to.path, flags) != 0)
+        return -errno;
+    sl_inode_note_parent(process, from.directory, from.path);
+    return named(process, 0, &to, SL_INODE_CHANGED);
+}
+
+static int64_t serve_unlinkat(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_place place;
+    int result = read_name(process, argument, &place);
+    if (result < 0)
+        return result;
+    bool directory = argument[2] & sl_guest_value(process, "at", "AT_REMOVEDIR");
+    if (unlinkat(place.directory, place.path, directory ? AT_REMOVEDIR : 0) != 0)
+        return -errno;
+    sl_inode_note_parent(process, place.directory, place.path);
+    return 0;
+}
+
+/* The links under /proc hold the host's process id and inode numbers. */
+static void disguise_link(struct sl_process *process, const struct sl_place *place,
+                          char target[PATH_MAX])
+{
+    const char *entry = sl_path_after(place->path, "/proc/self");
+    if (!entry)
+        return;
+    char *bracket = strchr(target, '[');
+    struct statx status;
+    if (!*entry)
+        snprintf(target, PATH_MAX, "%d", SL_PROCESS_ID);
+    else if (sl_equal(entry, "/exe"))
+        snprintf(target, PATH_MAX, "%s", process->executable);
+    else if (bracket && (!strncmp(target, "pipe:", 5) || !strncmp(target, "socket:", 7)) &&
+             sl_inode_status(process, AT_FDCWD, place->path, 0, &status) == 0)
+        sprintf(bracket, "[%llu]", (unsigned long long)status.stx_ino);
+}
+
+static int64_t serve_readlinkat(struct sl_process *process, const uint64_t *argument)
+{
+    if ((int32_t)argument[3] <= 0)
+        return -EINVAL;
+    struct sl_place place;
+    int result = sl_path_read(process, argument[0], argument[1],
+                              AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH, &place);
+    if (result < 0)
+        return result;
+    char target[PATH_MAX];
+    ssize_t length = readlinkat(place.directory, place.path, target, sizeof target - 1);
+    if (length < 0)
+        return -errno;
+    target[length] = '\0';
+    disguise_link(process, &place, target);
+    length = (ssize_t)sl_min(strlen(target), (uint32_t)argument[3]);
+    return sl_guest_write(process, argument[2], target, length) < 0 ? -EFAULT : length;
+}
+
+static int enter(struct sl_process *process, int directory, const char *path)
+{
+    int host = openat(directory, path, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    struct sl_file *file = sl_file_create(process, host);
+    if (!file)
+        return -errno;
+    int result = (int)sl_result(faccessat(file->host, ".", X_OK, AT_EACCESS));
+    sl_file_release(result < 0 ? file : process->directory);
+    if (result == 0)
+        process->directory = file;
+    return result;
+}
+
+/* Relative paths are not looked up in two places, so the host's directory, which holds the user's
+ * files, wins over the sysroot's. */
+static int64_t serve_chdir(struct sl_process *process, const uint64_t *argument)
+{
+    char path[PATH_MAX];
+    struct sl_place place;
+    int result;
+    if ((result = sl_guest_read_string(process, argument[0], path, sizeof path)) < 0 ||
+        (result = sl_path_find(process, sl_path_working_directory(process), path, 0, &place)) < 0)
+        return result;
+    bool redirected = process->sysroot && sl_path_after(place.path, process->sysroot);
+    if (redirected && enter(process, AT_FDCWD, path) == 0)
+        return 0;
+    return enter(process, place.directory, place.path);
+}
+
+static int64_t serve_fchdir(struct sl_process *process, const uint64_t *argument)
+{
+    return enter(process, sl_descriptor_host(process, argument[0]), ".");
+}
+
+static int64_t serve_getcwd(struct sl_process *process, const uint64_t *argument)
+{
+    char link[SL_LINK_SIZE], path[PATH_MAX];
+    struct stat status;
+    if (fstat(process->directory->host, &status) == 0 && status.st_nlink == 0)
+        return -ENOENT;
+    ssize_t length = readlink(sl_host_link(process->directory->host, link), path, sizeof path - 1);
+    if (length < 0)
+        return -errno;
+    path[length++] = '\0';
+    if ((uint64_t)length > argument[1])
+        return -ERANGE;
+    return sl_guest_write(process, argument[0], path, length) < 0 ? -EFAULT : length;
+}
+
+/* The guest's buffer for directory entries. */
+struct listing {
+    uint64_t address, room, used;
+    bool full;
+};
+
+static bool list_entry(struct sl_process *process, struct listing *listing, uint64_t number,
+                       uint64_t next, unsigned type, const char *name)
+{
+    struct sl_record record = sl_record(process, "dirent64");
+    unsigned start = sl_record_field(&record, "name").offset;
+    size_t name_size = strlen(name) + 1;
+    size_t size = (start + name_size + sizeof(uint64_t) - 1) / sizeof(uint64_t) * sizeof(uint64_t);
+    listing->full = size > listing->room - listing->used || size > sizeof record.bytes;
+    if (listing->full)
+        return false;
+    sl_record_set(&record, "ino", number);
+    sl_record_set(&record, "off", next);
+    sl_record_set(&record, "reclen", size);
+    sl_record_set(&record, "type", type);
+    memcpy(record.bytes + start, name, name_size);
+    sl_guest_write(process, listing->address + listing->used, record.bytes, size);
+    listing->used += size;
+    return true;
+}
+
+/* The host's position in its own /proc/self/fd serves as the next descriptor to list. */
+static int list_descriptors(struct sl_process *process, int host, struct listing *listing)
+{
+    size_t number = lseek(host, 0, SEEK_CUR);
+    for (; number < process->descriptors.count; number++) {
+        char name[SL_LINK_SIZE];
+        snprintf(name, sizeof name, "%zu", number);
+        if (sl_descriptor(process, number) &&
+            !list_entry(process, listing, number + 1, number + 1, DT_LNK, name))
+            break;
+    }
+    return (int)sl_result(lseek(host, (off_t)number, SEEK_SET));
+}
+
+/* An entry is as long for the guest as for the host, so all that the host gives will fit. */
+static int list_directory(struct sl_process *process, int host, struct listing *listing)
+{
+    struct stat status;
+    ssize_t length = getdents64(host, process->buffer, listing->room);
+    if (length < 0 || fstat(host, &status) != 0)
+        return -errno;
+    for (ssize_t at = 0; at < length;) {
+        const struct dirent64 *entry = (const struct dirent64 *)(process->buffer + at);
+        list_entry(process, listing, sl_inode_number(process, status.st_dev, entry->d_ino),
+                   entry->d_off, entry->d_type, entry->d_name);
+        at += entry->d_reclen;
+    }
+    return 0;
+}
+
+static int64_t serve_getdents(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_file *file = sl_descriptor_file(process, argument[0]);
+    if (!file)
+        return -EBADF;
+    struct listing listing = {argument[1], sl_min((uint32_t)argument[2], SL_BUFFER_SIZE), 0, false};
+    if (sl_space_accessible(process->space, listing.address, listing.room, SL_WRITE) < listing.room)
+        return -EFAULT;
+    const char *entry = sl_path_after_self(sl_file_path(file));
+    int result = entry && sl_equal(entry, "/fd") ? list_descriptors(process, file->host, &listing)
+                                                 : list_directory(process, file->host, &listing);
+    if (result < 0)
+        return result;
+    return listing.full && !listing.used ? -EINVAL : (int64_t)listing.used;
+}
+
+static int64_t serve_umask(struct sl_process *process, const uint64_t *argument)
+{
+    mode_t old = process->creation_mask;
+    process->creation_mask = argument[0] & ACCESSPERMS;
+    return old;
+}
+
+const struct sl_call sl_directory_calls[] = {
+    {"chdir", serve_chdir, 0},
+    {"fchdir", serve_fchdir, 0},
+    {"getcwd", serve_getcwd, 0},
+    {"getdents64", serve_getdents, 0},
+    {"linkat", serve_linkat, 0},
+    {"mkdirat", serve_mkdirat, 0},
+    {"mknodat", serve_mknodat, 0},
+    {"readlinkat", serve_readlinkat, 0},
+    {"renameat2", serve_renameat2, 0},
+    {"symlinkat", serve_symlinkat, 0},
+    {"umask", serve_umask, 0},
+    {"unlinkat", serve_unlinkat, 0},
+    {0},
+};

@@ -1,0 +1,333 @@
+/* The calls that make, duplicate, control and close descriptors. */
+#include <fcntl.h>
+#include <sys/eventfd.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "process/paths.h"
+#include "process/procfs.h"
+#include "process/state.h"
+#include "process/streams.h"
+
+SL_DICTIONARY(open_flags, "open", SL_HOST(O_WRONLY), SL_HOST(O_RDWR), SL_HOST(O_CREAT),
+              SL_HOST(O_EXCL), SL_HOST(O_NOCTTY), SL_HOST(O_TRUNC), SL_HOST(O_APPEND),
+              SL_HOST(O_NONBLOCK), SL_HOST(O_DSYNC), SL_HOST(O_DIRECT), SL_HOST(O_DIRECTORY),
+              SL_HOST(O_NOFOLLOW), SL_HOST(O_NOATIME), SL_HOST(O_CLOEXEC), SL_HOST(O_SYNC),
+              SL_HOST(O_PATH), SL_HOST(O_TMPFILE));
+SL_DICTIONARY(commands, "fcntl_command", SL_HOST(F_DUPFD), SL_HOST(F_GETFD), SL_HOST(F_SETFD),
+              SL_HOST(F_GETFL), SL_HOST(F_SETFL), SL_HOST(F_GETLK), SL_HOST(F_SETLK),
+              SL_HOST(F_SETLKW), SL_HOST(F_OFD_GETLK), SL_HOST(F_OFD_SETLK), SL_HOST(F_OFD_SETLKW),
+              SL_HOST(F_DUPFD_CLOEXEC), SL_HOST(F_SETPIPE_SZ), SL_HOST(F_GETPIPE_SZ));
+SL_DICTIONARY(lock_types, "lock_type", SL_HOST(F_RDLCK), SL_HOST(F_WRLCK), SL_HOST(F_UNLCK));
+SL_DICTIONARY(flock_flags, "flock_flag", SL_HOST(LOCK_SH), SL_HOST(LOCK_EX), SL_HOST(LOCK_NB),
+              SL_HOST(LOCK_UN));
+SL_DICTIONARY(origins, "seek", SL_HOST(SEEK_SET), SL_HOST(SEEK_CUR), SL_HOST(SEEK_END),
+              SL_HOST(SEEK_DATA), SL_HOST(SEEK_HOLE));
+SL_DICTIONARY(allocation_flags, "allocation", SL_HOST(FALLOC_FL_KEEP_SIZE),
+              SL_HOST(FALLOC_FL_PUNCH_HOLE), SL_HOST(FALLOC_FL_ZERO_RANGE));
+
+static int open_on_host(struct sl_process *process, const struct sl_place *place, int flags,
+                        mode_t mode)
+{
+    bool reading = (flags & (O_ACCMODE | O_DIRECTORY)) == O_RDONLY;
+    if (reading && sl_procfs_has(place->path))
+        return sl_procfs_open(process, place->path);
+    bool nameless = (flags & O_TMPFILE) == O_TMPFILE;
+    bool fresh = flags & O_CREAT && faccessat(place->directory, place->path, F_OK, 0) != 0;
+
+    /* The guest's mask holds only for the call, or it would apply to Simloom's own files. */
+    mode_t host_mask = fresh || nameless ? umask(process->creation_mask) : 0;
+    int host = TEMP_FAILURE_RETRY(openat(place->directory, place->path, flags | O_CLOEXEC, mode));
+    if (fresh || nameless)
+        umask(host_mask);
+    if (host < 0)
+        return host;
+
+    if (fresh)
+        sl_inode_note_parent(process, place->directory, place->path);
+    if (fresh || nameless) {
+        sl_inode_note(process, host, "", SL_INODE_CREATED);
+    } else if (flags & O_TRUNC) {
+        sl_inode_note(process, host, "", SL_INODE_MODIFIED);
+        sl_space_check_files(process->space);
+    }
+    return host;
+}
+
+static int64_t serve_openat(struct sl_process *process, const uint64_t *argument)
+{
+    int flags = (int)sl_flags_to_host(process, &open_flags, argument[2]);
+    bool follow = !(flags & O_NOFOLLOW) && (flags & (O_CREAT | O_EXCL)) != (O_CREAT | O_EXCL);
+    struct sl_place place;
+    int result;
+    if ((result = sl_descriptor_find_free(process, 0)) < 0 ||
+        (result = sl_path_read(process, argument[0], argument[1], follow ? 0 : AT_SYMLINK_NOFOLLOW,
+                               &place)) < 0)
+        return result;
+    result = sl_descriptor_open(process, open_on_host(process, &place, flags, argument[3]), flags);
+
+    /* A guest that opens both ends of a named pipe may be its only writer. */
+    struct sl_file *file = sl_descriptor_file(process, result);
+    if (file && file->kind == SL_FILE_STREAM && file->readable && file->writable)
+        file->kind = SL_FILE_LIVE;
+    return result;
+}
+
+static int64_t serve_close(struct sl_process *process, const uint64_t *argument)
+{
+    return sl_descriptor_close(process, argument[0]);
+}
+
+static int64_t serve_close_range(struct sl_process *process, const uint64_t *argument)
+{
+    uint32_t first = (uint32_t)argument[0], last = (uint32_t)argument[1];
+    bool only_mark = argument[2] & sl_guest_value(process, "file_flag", "CLOSE_RANGE_CLOEXEC");
+    if (first > last)
+        return -EINVAL;
+    for (size_t number = first; number <= last && number < process->descriptors.count; number++) {
+        if (only_mark)
+            process->descriptors.slots[number].close_on_exec = true;
+        else
+            sl_descriptor_close(process, number);
+    }
+    return 0;
+}
+
+static int64_t serve_pipe2(struct sl_process *process, const uint64_t *argument)
+{
+    enum {
+        ENDS = 2,
+        SIZE = sizeof(int32_t)
+    };
+    int flags = (int)sl_flags_to_host(process, &open_flags, argument[1]), host[ENDS];
+    if (sl_space_accessible(process->space, argument[0], ENDS * SIZE, SL_WRITE) < ENDS * SIZE)
+        return -EFAULT;
+    if (pipe2(host, flags | O_CLOEXEC) != 0)
+        return -errno;
+    struct sl_inode *inode = sl_inode_note(process, host[0], "", SL_INODE_CREATED);
+    if (inode)
+        inode->private_pipe = true;
+    int reader = sl_descriptor_open(process, host[0], flags);
+    int writer = sl_descriptor_open(process, host[1], flags);
+    if (reader < 0 || writer < 0) {
+        sl_descriptor_close(process, reader);
+        sl_descriptor_close(process, writer);
+        return reader < 0 ? reader : writer;
+    }
+    sl_guest_store(process, argument[0], SIZE, reader);
+    return sl_guest_store(process, argument[0] + SIZE, SIZE, writer);
+}
+
+static int64_t serve_eventfd(struct sl_process *process, const uint64_t *argument)
+{
+    bool semaphore = argument[1] & sl_guest_value(process, "file_flag", "EFD_SEMAPHORE");
+    int host = eventfd(argument[0], EFD_CLOEXEC | EFD_NONBLOCK | (semaphore ? EFD_SEMAPHORE : 0));
+    int number =
+        sl_descriptor_open(process, host, (int)sl_flags_to_host(process, &open_flags, argument[1]));
+    if (number >= 0)
+        sl_descriptor_file(process, number)->kind = SL_FILE_PRIVATE;
+    return number;
+}
+
+static int64_t serve_memfd_create(struct sl_process *process, const uint64_t *argument)
+{
+    char name[NAME_MAX + 1];
+    int result = sl_guest_read_string(process, argument[0], name, sizeof name);
+    if (result < 0)
+        return result == -EFAULT ? result : -EINVAL;
+    int host = memfd_create(name, MFD_CLOEXEC);
+    if (host >= 0)
+        sl_inode_note(process, host, "", SL_INODE_CREATED);
+    bool close_on_exec = argument[1] & sl_guest_value(process, "file_flag", "MFD_CLOEXEC");
+    return sl_descriptor_open(process, host, close_on_exec ? O_CLOEXEC : 0);
+}
+
+static int duplicate(struct sl_process *process, struct sl_file *file, unsigned lowest,
+                     bool close_on_exec)
+{
+    int number = sl_descriptor_find_free(process, lowest);
+    return number < 0 ? number : sl_descriptor_assign(process, number, file, close_on_exec);
+}
+
+static int64_t serve_dup(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_file *file = sl_descriptor_file(process, argument[0]);
+    return file ? duplicate(process, file, 0, false) : -EBADF;
+}
+
+static int64_t serve_dup3(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_file *file = sl_descriptor_file(process, argument[0]);
+    uint32_t number = (uint32_t)argument[1], flags = (uint32_t)argument[2];
+    if (number == (uint32_t)argument[0] || flags & ~sl_guest_value(process, "open", "O_CLOEXEC"))
+        return -EINVAL;
+    if (!file || number >= sl_descriptor_limit(process))
+        return -EBADF;
+    return sl_descriptor_assign(process, (int)number, file, flags != 0);
+}
+
+static int lock(struct sl_process *process, int host, int command, uint64_t address)
+{
+    struct sl_record record = sl_record(process, "flock");
+    int result = sl_record_load(&record, address);
+    if (result < 0)
+        return result;
+    struct flock range = {
+        .l_type = (short)sl_choice_to_host(process, &lock_types, sl_record_get(&record, "type")),
+        .l_whence = (short)sl_choice_to_host(process, &origins, sl_record_get(&record, "whence")),
+        .l_start = sl_record_get_signed(&record, "start"),
+        .l_len = sl_record_get_signed(&record, "len"),
+    };
+    if (TEMP_FAILURE_RETRY(fcntl(host, command, &range)) != 0)
+        return -errno;
+    if (command != F_GETLK && command != F_OFD_GETLK)
+        return 0;
+    sl_record_set(&record, "type", sl_choice_to_guest(process, &lock_types, range.l_type));
+    if (range.l_type != F_UNLCK) {
+        sl_record_set(&record, "whence", sl_choice_to_guest(process, &origins, range.l_whence));
+        sl_record_set(&record, "start", range.l_start);
+        sl_record_set(&record, "len", range.l_len);
+        /* Linux gives 0 for a holder that the caller cannot see. */
+        sl_record_set(&record, "pid",
+                      range.l_pid == getpid() ? SL_PROCESS_ID
+                      : range.l_pid < 0       ? range.l_pid
+                                              : 0);
+    }
+    return sl_record_store(&record, address);
+}
+
+static int64_t get_status_flags(struct sl_process *process, const struct sl_file *file)
+{
+    int flags = (fcntl(file->host, F_GETFL) & ~O_NONBLOCK) | (file->nonblocking ? O_NONBLOCK : 0);
+    uint64_t large = file->regular ? sl_guest_value(process, "open", "O_LARGEFILE") : 0;
+    return (int64_t)(sl_flags_to_guest(process, &open_flags, flags) | large);
+}
+
+static int64_t set_status_flags(struct sl_process *process, struct sl_file *file, uint64_t wanted)
+{
+    int flags = (int)sl_flags_to_host(process, &open_flags, wanted);
+    int kept = fcntl(file->host, F_GETFL) & O_NONBLOCK;
+    if (fcntl(file->host, F_SETFL, (flags & ~O_NONBLOCK) | kept) != 0)
+        return -errno;
+    file->nonblocking = flags & O_NONBLOCK;
+    return 0;
+}
+
+static int64_t serve_fcntl(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_descriptor *descriptor = sl_descriptor(process, argument[0]);
+    if (!descriptor)
+        return -EBADF;
+    struct sl_file *file = descriptor->file;
+    uint64_t close_on_exec = sl_guest_value(process, "file_flag", "FD_CLOEXEC");
+    int command = sl_choice_to_host(process, &commands, (uint32_t)argument[1]);
+    switch (command) {
+    case F_DUPFD:
+    case F_DUPFD_CLOEXEC:
+        if ((uint32_t)argument[2] >= sl_descriptor_limit(process))
+            return -EINVAL;
+        return duplicate(process, file, argument[2], command == F_DUPFD_CLOEXEC);
+    case F_GETFD:
+        return descriptor->close_on_exec ? (int64_t)close_on_exec : 0;
+    case F_SETFD:
+        descriptor->close_on_exec = argument[2] & close_on_exec;
+        return 0;
+    case F_GETFL:
+        return get_status_flags(process, file);
+    case F_SETFL:
+        return set_status_flags(process, file, argument[2]);
+    case F_GETLK:
+    case F_SETLK:
+    case F_SETLKW:
+    case F_OFD_GETLK:
+    case F_OFD_SETLK:
+    case F_OFD_SETLKW:
+        return lock(process, file->host, command, argument[2]);
+    case F_GETPIPE_SZ:
+    case F_SETPIPE_SZ:
+        return sl_result(fcntl(file->host, command, (int)argument[2]));
+    default:
+        return -EINVAL;
+    }
+}
+
+static int64_t serve_flock(struct sl_process *process, const uint64_t *argument)
+{
+    int operation = (int)sl_flags_to_host(process, &flock_flags, argument[1]);
+    int host = sl_descriptor_host(process, argument[0]);
+    return sl_result(TEMP_FAILURE_RETRY(flock(host, operation)));
+}
+
+static int64_t serve_lseek(struct sl_process *process, const uint64_t *argument)
+{
+    return sl_result(lseek(sl_descriptor_host(process, argument[0]),
+                           sl_guest_signed(process, argument[1]),
+                           sl_choice_to_host(process, &origins, (uint32_t)argument[2])));
+}
+
+static int64_t resized(struct sl_process *process, uint64_t descriptor)
+{
+    sl_stream_note_write(process, sl_descriptor_file(process, descriptor));
+    sl_space_check_files(process->space);
+    return 0;
+}
+
+static int64_t serve_ftruncate(struct sl_process *process, const uint64_t *argument)
+{
+    int host = sl_descriptor_host(process, argument[0]);
+    if (ftruncate(host, sl_guest_signed(process, argument[1])) != 0)
+        return -errno;
+    return resized(process, argument[0]);
+}
+
+static int64_t serve_fallocate(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t mode = sl_flags_to_host(process, &allocation_flags, argument[1]);
+    if (sl_flags_to_guest(process, &allocation_flags, mode) != (uint32_t)argument[1])
+        return -EOPNOTSUPP;
+    int host = sl_descriptor_host(process, argument[0]);
+    if (fallocate(host, (int)mode, (off_t)argument[2], (off_t)argument[3]) != 0)
+        return -errno;
+    return resized(process, argument[0]);
+}
+
+static int64_t serve_fsync(struct sl_process *process, const uint64_t *argument)
+{
+    return sl_result(fsync(sl_descriptor_host(process, argument[0])));
+}
+
+static int64_t serve_fdatasync(struct sl_process *process, const uint64_t *argument)
+{
+    return sl_result(fdatasync(sl_descriptor_host(process, argument[0])));
+}
+
+static int64_t serve_hint(struct sl_process *process, const uint64_t *argument)
+{
+    return sl_descriptor(process, argument[0]) ? 0 : -EBADF;
+}
+
+const struct sl_call sl_file_calls[] = {
+    {"close", serve_close, 0},
+    {"close_range", serve_close_range, 0},
+    {"dup", serve_dup, 0},
+    {"dup3", serve_dup3, 0},
+    {"eventfd2", serve_eventfd, 0},
+    {"fadvise64", serve_hint, 0},
+    {"fallocate", serve_fallocate, 0},
+    {"fcntl", serve_fcntl, 0},
+    {"fdatasync", serve_fdatasync, 0},
+    {"flock", serve_flock, 0},
+    {"fsync", serve_fsync, 0},
+    {"ftruncate", serve_ftruncate, 0},
+    {"lseek", serve_lseek, 0},
+    {"memfd_create", serve_memfd_create, 0},
+    {"openat", serve_openat, 0},
+    {"pipe2", serve_pipe2, 0},
+    {"readahead", serve_hint, 0},
+    {"sync", NULL, 0},
+    {"sync_file_range", serve_hint, 0},
+    {"syncfs", serve_hint, 0},
+    {0},
+};

@@ -1,0 +1,294 @@
+#include "process/identity.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+#include "process/state.h"
+#include "simloom/clock.h"
+
+enum {
+    DESCRIPTORS = 1024,
+    MOST_DESCRIPTORS = 65536,
+    DEFAULT_PRIORITY = 20, /* how the kernel reports a nice value of 0 */
+};
+
+SL_DICTIONARY(resources, "resource", SL_HOST(RLIMIT_CPU), SL_HOST(RLIMIT_FSIZE),
+              SL_HOST(RLIMIT_DATA), SL_HOST(RLIMIT_STACK), SL_HOST(RLIMIT_CORE),
+              SL_HOST(RLIMIT_RSS), SL_HOST(RLIMIT_NPROC), SL_HOST(RLIMIT_NOFILE),
+              SL_HOST(RLIMIT_MEMLOCK), SL_HOST(RLIMIT_AS), SL_HOST(RLIMIT_LOCKS),
+              SL_HOST(RLIMIT_SIGPENDING), SL_HOST(RLIMIT_MSGQUEUE), SL_HOST(RLIMIT_NICE),
+              SL_HOST(RLIMIT_RTPRIO), SL_HOST(RLIMIT_RTTIME));
+
+void sl_identity_start(struct sl_process *process)
+{
+    struct sl_identity *identity = &process->identity;
+    snprintf(identity->name, sizeof identity->name, "%s", basename(process->options->arguments[0]));
+    identity->random_state = process->options->seed;
+    for (int i = 0; i < RLIM_NLIMITS; i++)
+        identity->limits[i] = (struct rlimit){RLIM_INFINITY, RLIM_INFINITY};
+    identity->limits[RLIMIT_CORE].rlim_cur = 0;
+    identity->limits[RLIMIT_STACK].rlim_cur = SL_STACK_SIZE;
+    identity->limits[RLIMIT_NOFILE] = (struct rlimit){DESCRIPTORS, MOST_DESCRIPTORS};
+}
+
+bool sl_is_own_id(uint64_t id)
+{
+    return (int32_t)id == 0 || (int32_t)id == SL_PROCESS_ID;
+}
+
+unsigned sl_descriptor_limit(const struct sl_process *process)
+{
+    return (unsigned)process->identity.limits[RLIMIT_NOFILE].rlim_cur;
+}
+
+uint64_t sl_memory_size(const struct sl_process *process)
+{
+    return sl_min(UINT64_C(16) << 30, process->abi->stack_top);
+}
+
+/* The generator is SplitMix64, by Steele, Lea and Flood. */
+void sl_random_fill(struct sl_process *process, uint8_t *bytes, size_t length)
+{
+    uint64_t bits = 0;
+    for (size_t i = 0; i < length; i++, bits >>= 8) {
+        if (i % sizeof bits == 0) {
+            bits = process->identity.random_state += UINT64_C(0x9e3779b97f4a7c15);
+            bits = (bits ^ bits >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+            bits = (bits ^ bits >> 27) * UINT64_C(0x94d049bb133111eb);
+            bits ^= bits >> 31;
+        }
+        bytes[i] = (uint8_t)bits;
+    }
+}
+
+static int64_t serve_getrandom(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t length = sl_space_accessible(process->space, argument[0], argument[1], SL_WRITE);
+    for (uint64_t done = 0; done < length; done += SL_BUFFER_SIZE) {
+        size_t step = sl_min(length - done, SL_BUFFER_SIZE);
+        sl_random_fill(process, process->buffer, step);
+        sl_guest_write(process, argument[0] + done, process->buffer, step);
+    }
+    return length || !argument[1] ? (int64_t)length : -EFAULT;
+}
+
+/* Reads the limit on RESOURCE from WANTED and writes the former one to OLD; either may be null. */
+static int exchange_limit(struct sl_process *process, const char *layout, uint64_t resource,
+                          uint64_t wanted, uint64_t old)
+{
+    int index = sl_choice_to_host(process, &resources, (uint32_t)resource);
+    if (index < 0)
+        return -EINVAL;
+    struct rlimit *limit = &process->identity.limits[index], former = *limit;
+    struct sl_record record = sl_record(process, layout);
+    if (wanted) {
+        int result = sl_record_load(&record, wanted);
+        if (result < 0)
+            return result;
+        struct rlimit given = {sl_record_get_signed(&record, "cur"),
+                               sl_record_get_signed(&record, "max")};
+        if (given.rlim_cur > given.rlim_max)
+            return -EINVAL;
+        if (given.rlim_max > limit->rlim_max)
+            return -EPERM;
+        *limit = given;
+        if (index == RLIMIT_STACK)
+            sl_stack_grow(process, given.rlim_cur);
+    }
+    sl_record_set(&record, "cur", former.rlim_cur);
+    sl_record_set(&record, "max", former.rlim_max);
+    return old ? sl_record_store(&record, old) : 0;
+}
+
+static int64_t serve_prlimit(struct sl_process *process, const uint64_t *argument)
+{
+    if (!sl_is_own_id(argument[0]))
+        return -ESRCH;
+    return exchange_limit(process, "rlimit64", argument[1], argument[2], argument[3]);
+}
+
+static int64_t serve_getrlimit(struct sl_process *process, const uint64_t *argument)
+{
+    return argument[1] ? exchange_limit(process, "rlimit", argument[0], 0, argument[1]) : -EFAULT;
+}
+
+static int64_t serve_setrlimit(struct sl_process *process, const uint64_t *argument)
+{
+    return argument[1] ? exchange_limit(process, "rlimit", argument[0], argument[1], 0) : -EFAULT;
+}
+
+static void set_text(struct sl_record *record, const char *field, const char *text)
+{
+    struct sl_abi_field place = sl_record_field(record, field);
+    snprintf((char *)record->bytes + place.offset, place.size, "%s", text);
+}
+
+static int64_t serve_uname(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_record record = sl_record(process, "utsname");
+    set_text(&record, "sysname", "Linux");
+    set_text(&record, "nodename", "simloom");
+    set_text(&record, "release", "6.1.0");
+    set_text(&record, "version", "#1 Simloom");
+    set_text(&record, "machine", process->abi->architecture);
+    set_text(&record, "domainname", "(none)");
+    return sl_record_store(&record, argument[0]);
+}
+
+static int64_t serve_sysinfo(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_record record = sl_record(process, "sysinfo");
+    sl_record_set(&record, "uptime", sl_clock_nanoseconds(process->cpu) / SL_SECOND);
+    sl_record_set(&record, "totalram", sl_memory_size(process));
+    sl_record_set(&record, "freeram", sl_memory_size(process));
+    sl_record_set(&record, "procs", 1);
+    sl_record_set(&record, "mem_unit", 1);
+    return sl_record_store(&record, argument[0]);
+}
+
+static int64_t serve_prctl(struct sl_process *process, const uint64_t *argument)
+{
+    const char *option = sl_guest_name(process, "prctl_option", (uint32_t)argument[0]);
+    if (sl_equal(option, "PR_GET_NAME"))
+        return sl_guest_write(process, argument[1], process->identity.name, SL_NAME_SIZE);
+    if (!sl_equal(option, "PR_SET_NAME"))
+        return -EINVAL;
+    char name[SL_NAME_SIZE];
+    if (sl_guest_read_string(process, argument[1], name, sizeof name) == -EFAULT)
+        return -EFAULT;
+    name[SL_NAME_SIZE - 1] = '\0';
+    strncpy(process->identity.name, name, SL_NAME_SIZE);
+    return 0;
+}
+
+static int64_t serve_own_id(struct sl_process *process, const uint64_t *argument)
+{
+    (void)process;
+    return sl_is_own_id(argument[0]) ? SL_PROCESS_ID : -ESRCH;
+}
+
+/* A guest keeps the user and group that Simloom has: it may set them only to what they are. */
+static int64_t keep_ids(const uint64_t *ids, unsigned count, uint32_t real, uint32_t effective)
+{
+    for (unsigned i = 0; i < count; i++) {
+        uint32_t id = (uint32_t)ids[i];
+        if (id != real && id != effective && id != UINT32_MAX)
+            return -EPERM;
+    }
+    return 0;
+}
+
+static int64_t write_ids(struct sl_process *process, const uint64_t *addresses, uint32_t real,
+                         uint32_t effective)
+{
+    const uint32_t ids[] = {real, effective, effective};
+    for (size_t i = 0; i < sizeof ids / sizeof *ids; i++)
+        if (sl_guest_store(process, addresses[i], sizeof *ids, ids[i]) < 0)
+            return -EFAULT;
+    return 0;
+}
+
+#define ID_CALL(name, result)                                                                      \
+    static int64_t serve_##name(struct sl_process *process, const uint64_t *argument)              \
+    {                                                                                              \
+        (void)process;                                                                             \
+        (void)argument;                                                                            \
+        return result;                                                                             \
+    }
+
+ID_CALL(getuid, getuid())
+ID_CALL(geteuid, geteuid())
+ID_CALL(getgid, getgid())
+ID_CALL(getegid, getegid())
+ID_CALL(getresuid, write_ids(process, argument, getuid(), geteuid()))
+ID_CALL(getresgid, write_ids(process, argument, getgid(), getegid()))
+ID_CALL(setuid, keep_ids(argument, 1, getuid(), geteuid()))
+ID_CALL(setgid, keep_ids(argument, 1, getgid(), getegid()))
+ID_CALL(setreuid, keep_ids(argument, 2, getuid(), geteuid()))
+ID_CALL(setregid, keep_ids(argument, 2, getgid(), getegid()))
+ID_CALL(setresuid, keep_ids(argument, 3, getuid(), geteuid()))
+ID_CALL(setresgid, keep_ids(argument, 3, getgid(), getegid()))
+
+static int64_t serve_getgroups(struct sl_process *process, const uint64_t *argument)
+{
+    gid_t *groups = (gid_t *)process->buffer;
+    int room = (int32_t)argument[0], count = getgroups(SL_BUFFER_SIZE / sizeof *groups, groups);
+    if (count < 0 || room == 0)
+        return sl_result(count);
+    if (room < count)
+        return -EINVAL;
+    for (int i = 0; i < count; i++)
+        if (sl_guest_store(process, argument[1] + i * sizeof(uint32_t), sizeof(uint32_t),
+                           groups[i]) < 0)
+            return -EFAULT;
+    return count;
+}
+
+static int64_t serve_sched_getaffinity(struct sl_process *process, const uint64_t *argument)
+{
+    unsigned word = process->abi->word_size, size = (uint32_t)argument[1];
+    if (!sl_is_own_id(argument[0]))
+        return -ESRCH;
+    if (size == 0 || size % word)
+        return -EINVAL;
+    return sl_guest_store(process, argument[2], word, 1) < 0 ? -EFAULT : (int64_t)word;
+}
+
+static int64_t serve_sched_getparam(struct sl_process *process, const uint64_t *argument)
+{
+    return sl_guest_store(process, argument[1], sizeof(uint32_t), 0);
+}
+
+static int64_t serve_getcpu(struct sl_process *process, const uint64_t *argument)
+{
+    int result = argument[0] ? sl_guest_store(process, argument[0], sizeof(uint32_t), 0) : 0;
+    if (result == 0 && argument[1])
+        result = sl_guest_store(process, argument[1], sizeof(uint32_t), 0);
+    return result;
+}
+
+const struct sl_call sl_identity_calls[] = {
+    {"getcpu", serve_getcpu, 0},
+    {"getegid", serve_getegid, 0},
+    {"geteuid", serve_geteuid, 0},
+    {"getgid", serve_getgid, 0},
+    {"getgroups", serve_getgroups, 0},
+    {"getpgid", serve_own_id, 0},
+    {"getpid", NULL, SL_PROCESS_ID},
+    {"getppid", NULL, SL_PARENT_ID},
+    {"getpriority", NULL, DEFAULT_PRIORITY},
+    {"getrandom", serve_getrandom, 0},
+    {"getresgid", serve_getresgid, 0},
+    {"getresuid", serve_getresuid, 0},
+    {"getrlimit", serve_getrlimit, 0},
+    {"getsid", serve_own_id, 0},
+    {"gettid", NULL, SL_PROCESS_ID},
+    {"getuid", serve_getuid, 0},
+    {"personality", NULL, 0},
+    {"prctl", serve_prctl, 0},
+    {"prlimit64", serve_prlimit, 0},
+    {"sched_get_priority_max", NULL, 0},
+    {"sched_get_priority_min", NULL, 0},
+    {"sched_getaffinity", serve_sched_getaffinity, 0},
+    {"sched_getparam", serve_sched_getparam, 0},
+    {"sched_getscheduler", NULL, 0},
+    {"sched_setaffinity", NULL, 0},
+    {"sched_yield", NULL, 0},
+    {"set_tid_address", NULL, SL_PROCESS_ID},
+    {"setfsgid", serve_getegid, 0},
+    {"setfsuid", serve_geteuid, 0},
+    {"setgid", serve_setgid, 0},
+    {"setgroups", NULL, -EPERM},
+    {"setpgid", NULL, 0},
+    {"setpriority", NULL, 0},
+    {"setregid", serve_setregid, 0},
+    {"setresgid", serve_setresgid, 0},
+    {"setresuid", serve_setresuid, 0},
+    {"setreuid", serve_setreuid, 0},
+    {"setrlimit", serve_setrlimit, 0},
+    {"setsid", NULL, -EPERM},
+    {"setuid", serve_setuid, 0},
+    {"sysinfo", serve_sysinfo, 0},
+    {"uname", serve_uname, 0},
+    {0},
+};

@@ -1,0 +1,156 @@
+#include "process/inodes.h"
+
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <search.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/sysmacros.h>
+
+#include "process/state.h"
+
+/* Fits a 32-bit guest, and is far above the numbers that most file systems give. */
+#define FIRST_SERIAL_NUMBER UINT64_C(0xf0000000)
+
+static const struct statx_timestamp start_of_run = {.tv_sec = SL_EPOCH_SECONDS};
+
+void sl_inodes_start(struct sl_process *process)
+{
+    struct stat status;
+    if (stat("/proc/self", &status) == 0)
+        process->inodes.proc_device = status.st_dev;
+}
+
+void sl_inodes_end(struct sl_process *process)
+{
+    tdestroy(process->inodes.tree, free);
+}
+
+static int compare(const void *left, const void *right)
+{
+    const struct sl_inode *a = left, *b = right;
+    if (a->device != b->device)
+        return a->device < b->device ? -1 : 1;
+    return (a->host_number > b->host_number) - (a->host_number < b->host_number);
+}
+
+struct sl_inode *sl_inode_find(struct sl_process *process, uint64_t device, uint64_t host_number)
+{
+    struct sl_inode key = {.device = device, .host_number = host_number};
+    struct sl_inode **found = tfind(&key, &process->inodes.tree, compare);
+    return found ? *found : NULL;
+}
+
+static struct sl_inode *add(struct sl_process *process, uint64_t device, uint64_t host_number)
+{
+    struct sl_inode *inode = malloc(sizeof *inode);
+    if (!inode)
+        return NULL;
+    *inode = (struct sl_inode){.device = device, .host_number = host_number, .number = host_number};
+    inode->born = inode->accessed = inode->modified = inode->changed = start_of_run;
+    if (tsearch(inode, &process->inodes.tree, compare))
+        return inode;
+    free(inode);
+    return NULL;
+}
+
+static void renumber(struct sl_process *process, struct sl_inode *inode)
+{
+    inode->number = FIRST_SERIAL_NUMBER + process->inodes.created++;
+}
+
+/* Finds the record of a file, making one if the file is TRANSIENT: not an input, however old. */
+static struct sl_inode *look_up(struct sl_process *process, uint64_t device, uint64_t host_number,
+                                bool transient)
+{
+    struct sl_inode *inode = sl_inode_find(process, device, host_number);
+    if (inode || !(transient || device == process->inodes.proc_device))
+        return inode;
+    if ((inode = add(process, device, host_number)))
+        renumber(process, inode);
+    return inode;
+}
+
+static uint64_t device_of(const struct statx *status)
+{
+    return makedev(status->stx_dev_major, status->stx_dev_minor);
+}
+
+static struct sl_inode *look_up_status(struct sl_process *process, const struct statx *status)
+{
+    mode_t mode = status->stx_mode;
+    return look_up(process, device_of(status), status->stx_ino,
+                   S_ISFIFO(mode) || S_ISSOCK(mode) || S_ISCHR(mode));
+}
+
+static int host_status(int directory, const char *path, int flags, struct statx *status)
+{
+    return (int)sl_result(statx(directory, path, flags, STATX_BASIC_STATS | STATX_BTIME, status));
+}
+
+void sl_inode_stamp(struct sl_process *process, struct sl_inode *inode, enum sl_inode_event event)
+{
+    uint64_t now = sl_time_of_day(process);
+    inode->changed =
+        (struct statx_timestamp){.tv_sec = now / SL_SECOND, .tv_nsec = now % SL_SECOND};
+    if (event >= SL_INODE_MODIFIED)
+        inode->modified = inode->changed;
+    if (event >= SL_INODE_CREATED) {
+        inode->born = inode->accessed = inode->changed;
+        inode->private_pipe = false;
+        renumber(process, inode);
+    }
+}
+
+struct sl_inode *sl_inode_note(struct sl_process *process, int directory, const char *path,
+                               enum sl_inode_event event)
+{
+    struct statx status;
+    if (host_status(directory, path, AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW, &status) < 0)
+        return NULL;
+    /* The host reuses numbers at its own pace, so a new file takes one serial number whether or
+     * not it finds the record of a dead one. */
+    struct sl_inode *inode = event == SL_INODE_CREATED
+                                 ? sl_inode_find(process, device_of(&status), status.stx_ino)
+                                 : look_up_status(process, &status);
+    if (!inode) {
+        if (!(inode = add(process, device_of(&status), status.stx_ino)))
+            return NULL;
+        inode->born = status.stx_btime;
+        inode->accessed = status.stx_atime;
+        inode->modified = status.stx_mtime;
+    }
+    sl_inode_stamp(process, inode, event);
+    return inode;
+}
+
+void sl_inode_note_parent(struct sl_process *process, int directory, const char *path)
+{
+    char copy[PATH_MAX], parent[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", path);
+    /* The slash makes the host follow a link to the directory. */
+    snprintf(parent, sizeof parent, "%s/", dirname(copy));
+    sl_inode_note(process, directory, parent, SL_INODE_MODIFIED);
+}
+
+int sl_inode_status(struct sl_process *process, int directory, const char *path, int flags,
+                    struct statx *status)
+{
+    int result = host_status(directory, path, flags, status);
+    const struct sl_inode *inode = result < 0 ? NULL : look_up_status(process, status);
+    if (!inode)
+        return result;
+    status->stx_ino = inode->number;
+    status->stx_btime = inode->born;
+    status->stx_atime = inode->accessed;
+    status->stx_mtime = inode->modified;
+    status->stx_ctime = inode->changed;
+    return 0;
+}
+
+uint64_t sl_inode_number(struct sl_process *process, uint64_t device, uint64_t host_number)
+{
+    const struct sl_inode *inode = look_up(process, device, host_number, false);
+    return inode ? inode->number : host_number;
+}

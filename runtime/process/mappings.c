@@ -1,0 +1,272 @@
+#include "process/mappings.h"
+
+#include <linux/major.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
+#include "process/state.h"
+
+enum {
+    STACK_GUARD = 1 << 20,
+    ZERO_MINOR = 5, /* of the host's /dev/zero */
+};
+
+SL_DICTIONARY(protections, "protection", {"PROT_READ", SL_READ}, {"PROT_WRITE", SL_READ | SL_WRITE},
+              {"PROT_EXEC", SL_EXECUTE});
+SL_DICTIONARY(map_flags, "map", SL_HOST(MAP_SHARED), SL_HOST(MAP_PRIVATE), SL_HOST(MAP_FIXED),
+              SL_HOST(MAP_ANONYMOUS), SL_HOST(MAP_FIXED_NOREPLACE), SL_HOST(MAP_HUGETLB));
+SL_DICTIONARY(remap_flags, "remap", SL_HOST(MREMAP_MAYMOVE), SL_HOST(MREMAP_FIXED));
+
+/* Whether a range lies in the address space; if so, rounding it up to pages cannot overflow. */
+static bool fits(const struct sl_process *process, uint64_t address, uint64_t length)
+{
+    uint64_t top = process->abi->stack_top;
+    return length <= top && address <= top - length;
+}
+
+static bool is_vacant(const struct sl_process *process, uint64_t address, uint64_t length)
+{
+    return address >= SL_LOWEST_ADDRESS && fits(process, address, length) &&
+           sl_space_is_free(process->space, address, length);
+}
+
+bool sl_mapping_place(const struct sl_process *process, uint64_t length, uint64_t *address)
+{
+    uint64_t ceiling = process->abi->stack_top - SL_STACK_ROOM - STACK_GUARD;
+    return sl_space_find_free(process->space, SL_LOWEST_ADDRESS, ceiling, length, address);
+}
+
+static int map_zeros(struct sl_process *process, uint64_t address, uint64_t length, unsigned rights)
+{
+    if (!is_vacant(process, address, length))
+        return -ENOMEM;
+    struct sl_mapping zeros = {.address = address, .length = length, .rights = rights, .file = -1};
+    return sl_space_map(process->space, &zeros);
+}
+
+void sl_stack_grow(struct sl_process *process, uint64_t size)
+{
+    uint64_t bottom = process->abi->stack_top - sl_page_up(sl_min(size, SL_STACK_ROOM));
+    uint64_t present = process->memory.stack_bottom;
+    struct sl_mapping stack;
+    if (bottom < present && sl_space_next(process->space, present, &stack) &&
+        map_zeros(process, bottom, present - bottom, stack.rights) == 0)
+        process->memory.stack_bottom = bottom;
+}
+
+uint64_t sl_mapped_bytes(const struct sl_process *process)
+{
+    uint64_t total = 0;
+    struct sl_mapping mapping;
+    for (uint64_t end = 0; sl_space_next(process->space, end, &mapping);) {
+        end = mapping.address + mapping.length;
+        total += mapping.rights ? mapping.length : 0;
+    }
+    return total;
+}
+
+/* A break that cannot be moved is reported by returning the old one. */
+static int64_t serve_brk(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_memory_plan *plan = &process->memory;
+    if (argument[0] < plan->heap_start || !fits(process, argument[0], 0))
+        return (int64_t)plan->heap_end;
+    uint64_t present = sl_page_up(plan->heap_end), wanted = sl_page_up(argument[0]);
+    int result = 0;
+    if (wanted > present)
+        result = map_zeros(process, present, wanted - present, SL_READ | SL_WRITE);
+    else if (wanted < present)
+        result = sl_space_unmap(process->space, wanted, present - wanted);
+    if (result == 0)
+        plan->heap_end = argument[0];
+    return (int64_t)plan->heap_end;
+}
+
+static int choose_file(struct sl_process *process, uint64_t descriptor, struct sl_mapping *mapping)
+{
+    struct sl_file *file = sl_descriptor_file(process, descriptor);
+    struct stat status;
+    if (!file)
+        return -EBADF;
+    if (file->regular) {
+        mapping->file = file->host;
+        mapping->name = sl_file_path(file);
+        return 0;
+    }
+    if (!file->readable)
+        return -EACCES;
+    bool zeros = fstat(file->host, &status) == 0 && S_ISCHR(status.st_mode) &&
+                 status.st_rdev == makedev(MEM_MAJOR, ZERO_MINOR);
+    return zeros ? 0 : -ENODEV;
+}
+
+static int choose_address(struct sl_process *process, uint64_t wanted, uint64_t flags,
+                          struct sl_mapping *mapping)
+{
+    if (!(flags & (MAP_FIXED | MAP_FIXED_NOREPLACE))) {
+        mapping->address = sl_page_down(wanted);
+        bool placed = is_vacant(process, mapping->address, mapping->length) ||
+                      sl_mapping_place(process, mapping->length, &mapping->address);
+        return placed ? 0 : -ENOMEM;
+    }
+    mapping->address = wanted;
+    if (wanted & SL_PAGE_MASK)
+        return -EINVAL;
+    if (!fits(process, wanted, mapping->length))
+        return -ENOMEM;
+    if (wanted < SL_LOWEST_ADDRESS)
+        return -EPERM;
+    bool must_be_vacant = flags & MAP_FIXED_NOREPLACE;
+    return must_be_vacant && !is_vacant(process, wanted, mapping->length) ? -EEXIST : 0;
+}
+
+static int64_t serve_mmap(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t flags = sl_flags_to_host(process, &map_flags, argument[3]);
+    if (!argument[1] || argument[5] & SL_PAGE_MASK || !(flags & (MAP_SHARED | MAP_PRIVATE)))
+        return -EINVAL;
+    if (!fits(process, 0, argument[1]) || flags & MAP_HUGETLB)
+        return -ENOMEM;
+    struct sl_mapping mapping = {
+        .length = sl_page_up(argument[1]),
+        .rights = sl_flags_to_host(process, &protections, argument[2]),
+        .shared = flags & MAP_SHARED,
+        .file = -1,
+        .offset = argument[5],
+    };
+    int result;
+    if ((!(flags & MAP_ANONYMOUS) && (result = choose_file(process, argument[4], &mapping)) < 0) ||
+        (result = choose_address(process, argument[0], flags, &mapping)) < 0 ||
+        (result = sl_space_map(process->space, &mapping)) < 0)
+        return result;
+    return (int64_t)mapping.address;
+}
+
+static int64_t serve_munmap(struct sl_process *process, const uint64_t *argument)
+{
+    if (argument[0] & SL_PAGE_MASK || !argument[1] || !fits(process, argument[0], argument[1]))
+        return -EINVAL;
+    return sl_space_unmap(process->space, argument[0], sl_page_up(argument[1]));
+}
+
+/* Checks the address and length that a call starts with, and returns the length in whole pages. */
+static int64_t mapped_length(const struct sl_process *process, const uint64_t *argument)
+{
+    if (argument[0] & SL_PAGE_MASK)
+        return -EINVAL;
+    if (!fits(process, argument[0], argument[1]) ||
+        !sl_space_is_mapped(process->space, argument[0], argument[1]))
+        return -ENOMEM;
+    return (int64_t)sl_page_up(argument[1]);
+}
+
+static int64_t serve_mprotect(struct sl_process *process, const uint64_t *argument)
+{
+    int64_t length = mapped_length(process, argument);
+    if (length <= 0)
+        return length;
+    uint64_t start = argument[0], end = start + length;
+    if (argument[2] & sl_guest_value(process, "protection", "PROT_GROWSDOWN")) {
+        if (start < process->memory.stack_bottom)
+            return -EINVAL;
+        start = process->memory.stack_bottom;
+    }
+    unsigned rights = sl_flags_to_host(process, &protections, argument[2]);
+    return sl_space_protect(process->space, start, end - start, rights);
+}
+
+static int64_t relocate(struct sl_process *process, uint64_t from, uint64_t old_length, uint64_t to,
+                        uint64_t length)
+{
+    struct sl_space *space = process->space;
+    int result;
+    if ((result = sl_space_unmap(space, to, length)) < 0 ||
+        (result = sl_space_move(space, from, old_length, to)) < 0)
+        return result;
+    if (length > old_length &&
+        (result = sl_space_extend(space, to + old_length, length - old_length)) < 0) {
+        sl_space_move(space, to, old_length, from);
+        return result;
+    }
+    return (int64_t)to;
+}
+
+static int64_t serve_mremap(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t from = argument[0], to = argument[4];
+    uint64_t flags = sl_flags_to_host(process, &remap_flags, argument[3]);
+    if (from & SL_PAGE_MASK || !argument[1] || !argument[2] || flags == MREMAP_FIXED ||
+        sl_flags_to_guest(process, &remap_flags, flags) != (uint32_t)argument[3])
+        return -EINVAL;
+    if (mapped_length(process, argument) < 0)
+        return -EFAULT;
+    if (!fits(process, 0, argument[2]))
+        return -ENOMEM;
+    uint64_t old_length = sl_page_up(argument[1]), length = sl_page_up(argument[2]);
+    if (flags & MREMAP_FIXED &&
+        (to & SL_PAGE_MASK || to < SL_LOWEST_ADDRESS || !fits(process, to, length) ||
+         (to < from + old_length && from < to + length)))
+        return -EINVAL;
+
+    int result = 0;
+    if (length < old_length) {
+        if ((result = sl_space_unmap(process->space, from + length, old_length - length)) < 0)
+            return result;
+        old_length = length;
+    }
+    if (flags & MREMAP_FIXED)
+        return relocate(process, from, old_length, to, length);
+    if (length == old_length)
+        return (int64_t)from;
+    if (is_vacant(process, from + old_length, length - old_length)) {
+        result = sl_space_extend(process->space, from + old_length, length - old_length);
+        return result < 0 ? result : (int64_t)from;
+    }
+    if (!(flags & MREMAP_MAYMOVE) || !sl_mapping_place(process, length, &to))
+        return -ENOMEM;
+    return relocate(process, from, old_length, to, length);
+}
+
+static int64_t serve_madvise(struct sl_process *process, const uint64_t *argument)
+{
+    const char *advice = sl_guest_name(process, "advice", (uint32_t)argument[2]);
+    int64_t length = *advice ? mapped_length(process, argument) : -EINVAL;
+    if (length <= 0)
+        return length;
+    if (!sl_equal(advice, "MADV_DONTNEED"))
+        return 0;
+    return sl_space_discard(process->space, argument[0], length);
+}
+
+static int64_t serve_msync(struct sl_process *process, const uint64_t *argument)
+{
+    int64_t length = mapped_length(process, argument);
+    if (length <= 0)
+        return length;
+    if (!(argument[2] & sl_guest_value(process, "sync_flag", "MS_SYNC")))
+        return 0;
+    return sl_space_flush(process->space, argument[0], length);
+}
+
+/* Every page counts as resident, whatever the host has done with it. */
+static int64_t serve_mincore(struct sl_process *process, const uint64_t *argument)
+{
+    int64_t length = mapped_length(process, argument);
+    if (length < 0)
+        return length;
+    for (uint64_t page = 0; page < length / SL_PAGE_SIZE; page++)
+        if (sl_guest_store(process, argument[2] + page, 1, true) < 0)
+            return -EFAULT;
+    return 0;
+}
+
+const struct sl_call sl_mapping_calls[] = {
+    {"brk", serve_brk, 0},         {"madvise", serve_madvise, 0},
+    {"mincore", serve_mincore, 0}, {"mlock", NULL, 0},
+    {"mlock2", NULL, 0},           {"mlockall", NULL, 0},
+    {"mmap", serve_mmap, 0},       {"mprotect", serve_mprotect, 0},
+    {"mremap", serve_mremap, 0},   {"msync", serve_msync, 0},
+    {"munlock", NULL, 0},          {"munlockall", NULL, 0},
+    {"munmap", serve_munmap, 0},   {0},
+};

@@ -1,0 +1,300 @@
+/* The calls that read and change what is known about a file. Modes, device numbers and the masks
+ * of statx are the same on every Linux, so they pass unchanged. */
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "process/paths.h"
+#include "process/state.h"
+
+SL_DICTIONARY(access_modes, "access", SL_HOST(R_OK), SL_HOST(W_OK), SL_HOST(X_OK));
+
+static int at_flags(const struct sl_process *process, uint64_t flags)
+{
+    return (int)sl_flags_to_host(process, sl_at_flags, flags);
+}
+
+static void set_stamp(struct sl_record *record, const char *seconds, const char *nanoseconds,
+                      struct statx_timestamp stamp)
+{
+    sl_record_set(record, seconds, stamp.tv_sec);
+    sl_record_set(record, nanoseconds, stamp.tv_nsec);
+}
+
+/* Serves every form of stat: each LAYOUT takes the fields that it has. */
+static int write_status(struct sl_process *process, const char *layout, int directory,
+                        const char *path, int flags, uint64_t address)
+{
+    struct statx status;
+    int result = sl_inode_status(process, directory, path, flags, &status);
+    if (result < 0)
+        return result;
+    struct sl_record record = sl_record(process, layout);
+    sl_record_set(&record, "mask", status.stx_mask & (STATX_BASIC_STATS | STATX_BTIME));
+    sl_record_set(&record, "dev", makedev(status.stx_dev_major, status.stx_dev_minor));
+    sl_record_set(&record, "dev_major", status.stx_dev_major);
+    sl_record_set(&record, "dev_minor", status.stx_dev_minor);
+    sl_record_set(&record, "rdev", makedev(status.stx_rdev_major, status.stx_rdev_minor));
+    sl_record_set(&record, "rdev_major", status.stx_rdev_major);
+    sl_record_set(&record, "rdev_minor", status.stx_rdev_minor);
+    sl_record_set(&record, "ino", status.stx_ino);
+    sl_record_set(&record, "mode", status.stx_mode);
+    sl_record_set(&record, "nlink", status.stx_nlink);
+    sl_record_set(&record, "uid", status.stx_uid);
+    sl_record_set(&record, "gid", status.stx_gid);
+    sl_record_set(&record, "size", status.stx_size);
+    sl_record_set(&record, "blocks", status.stx_blocks);
+    /* The C library sizes its buffers by this, and file systems disagree about it. */
+    sl_record_set(&record, "blksize", sl_min(status.stx_blksize, SL_PAGE_SIZE));
+    set_stamp(&record, "atime", "atime_nsec", status.stx_atime);
+    set_stamp(&record, "btime", "btime_nsec", status.stx_btime);
+    set_stamp(&record, "ctime", "ctime_nsec", status.stx_ctime);
+    set_stamp(&record, "mtime", "mtime_nsec", status.stx_mtime);
+    return sl_record_store(&record, address);
+}
+
+static int write_status_at(struct sl_process *process, const char *layout, const uint64_t *argument,
+                           uint64_t guest_flags, uint64_t address)
+{
+    int flags = at_flags(process, guest_flags);
+    struct sl_place place;
+    int result = !argument[1] && flags & AT_EMPTY_PATH
+                     ? sl_path_find(process, argument[0], "", flags, &place)
+                     : sl_path_read(process, argument[0], argument[1], flags, &place);
+    if (result < 0)
+        return result;
+    return write_status(process, layout, place.directory, place.path, flags, address);
+}
+
+static int64_t serve_fstat(struct sl_process *process, const uint64_t *argument)
+{
+    int host = sl_descriptor_host(process, argument[0]);
+    return write_status(process, "stat", host, "", AT_EMPTY_PATH, argument[1]);
+}
+
+static int64_t serve_fstatat(struct sl_process *process, const uint64_t *argument)
+{
+    return write_status_at(process, "stat", argument, argument[3], argument[2]);
+}
+
+static int64_t serve_statx(struct sl_process *process, const uint64_t *argument)
+{
+    return write_status_at(process, "statx", argument, argument[2], argument[4]);
+}
+
+static int write_file_system(struct sl_process *process, int host, uint64_t address)
+{
+    struct statfs status;
+    if (fstatfs(host, &status) != 0)
+        return -errno;
+    struct sl_record record = sl_record(process, "statfs");
+    sl_record_set(&record, "type", status.f_type);
+    sl_record_set(&record, "bsize", status.f_bsize);
+    sl_record_set(&record, "blocks", status.f_blocks);
+    sl_record_set(&record, "bfree", status.f_bfree);
+    sl_record_set(&record, "bavail", status.f_bavail);
+    sl_record_set(&record, "files", status.f_files);
+    sl_record_set(&record, "ffree", status.f_ffree);
+    sl_record_set(&record, "fsid0", status.f_fsid.__val[0]);
+    sl_record_set(&record, "fsid1", status.f_fsid.__val[1]);
+    sl_record_set(&record, "namelen", status.f_namelen);
+    sl_record_set(&record, "frsize", status.f_frsize);
+    sl_record_set(&record, "flags", status.f_flags);
+    return sl_record_store(&record, address);
+}
+
+static int64_t serve_fstatfs(struct sl_process *process, const uint64_t *argument)
+{
+    return write_file_system(process, sl_descriptor_host(process, argument[0]), argument[1]);
+}
+
+static int64_t serve_statfs(struct sl_process *process, const uint64_t *argument)
+{
+    int host = sl_path_open(process, sl_path_working_directory(process), argument[0], 0);
+    if (host < 0)
+        return host;
+    int result = write_file_system(process, host, argument[1]);
+    close(host);
+    return result;
+}
+
+static int64_t check_access(struct sl_process *process, const uint64_t *argument,
+                            uint64_t guest_flags)
+{
+    int flags = at_flags(process, guest_flags);
+    struct sl_place place;
+    int result = sl_path_read(process, argument[0], argument[1], flags, &place);
+    if (result < 0)
+        return result;
+    if (guest_flags & sl_guest_value(process, "at", "AT_EACCESS"))
+        flags |= AT_EACCESS;
+    int mode = (int)sl_flags_to_host(process, &access_modes, argument[2]);
+    return sl_result(faccessat(place.directory, place.path, mode, flags));
+}
+
+static int64_t serve_faccessat(struct sl_process *process, const uint64_t *argument)
+{
+    return check_access(process, argument, 0);
+}
+
+static int64_t serve_faccessat2(struct sl_process *process, const uint64_t *argument)
+{
+    return check_access(process, argument, argument[3]);
+}
+
+/* Records EVENT for the file of HOST if RETURNED is 0, and gives the call's result. */
+static int changed(struct sl_process *process, int returned, int host, enum sl_inode_event event)
+{
+    if (returned != 0)
+        return -errno;
+    sl_inode_note(process, host, "", event);
+    return 0;
+}
+
+static int64_t serve_truncate(struct sl_process *process, const uint64_t *argument)
+{
+    char link[SL_LINK_SIZE];
+    int host = sl_path_open(process, sl_path_working_directory(process), argument[0], 0);
+    if (host < 0)
+        return host;
+    int result = truncate(sl_host_link(host, link), sl_guest_signed(process, argument[1]));
+    result = changed(process, result, host, SL_INODE_MODIFIED);
+    close(host);
+    sl_space_check_files(process->space);
+    return result;
+}
+
+static int64_t serve_fchmod(struct sl_process *process, const uint64_t *argument)
+{
+    int host = sl_descriptor_host(process, argument[0]);
+    return changed(process, fchmod(host, argument[1]), host, SL_INODE_CHANGED);
+}
+
+static int64_t change_mode(struct sl_process *process, const uint64_t *argument, int flags)
+{
+    char link[SL_LINK_SIZE];
+    int host = sl_path_open(process, argument[0], argument[1], flags), result = -EOPNOTSUPP;
+    if (host < 0)
+        return host;
+    struct stat status;
+    if (fstat(host, &status) != 0 || !S_ISLNK(status.st_mode))
+        result =
+            changed(process, chmod(sl_host_link(host, link), argument[2]), host, SL_INODE_CHANGED);
+    close(host);
+    return result;
+}
+
+static int64_t serve_fchmodat(struct sl_process *process, const uint64_t *argument)
+{
+    return change_mode(process, argument, 0);
+}
+
+static int64_t serve_fchmodat2(struct sl_process *process, const uint64_t *argument)
+{
+    return change_mode(process, argument, at_flags(process, argument[3]));
+}
+
+static int64_t serve_fchown(struct sl_process *process, const uint64_t *argument)
+{
+    int host = sl_descriptor_host(process, argument[0]);
+    return changed(process, fchown(host, argument[1], argument[2]), host, SL_INODE_CHANGED);
+}
+
+static int64_t serve_fchownat(struct sl_process *process, const uint64_t *argument)
+{
+    int host = sl_path_open(process, argument[0], argument[1], at_flags(process, argument[4]));
+    if (host < 0)
+        return host;
+    int result = fchownat(host, "", argument[2], argument[3], AT_EMPTY_PATH);
+    result = changed(process, result, host, SL_INODE_CHANGED);
+    close(host);
+    return result;
+}
+
+/* Reads the INDEXth of the times at ADDRESS. If that is null, every time is now. */
+static int read_stamp(struct sl_process *process, uint64_t address, unsigned index,
+                      struct timespec *stamp)
+{
+    *stamp = (struct timespec){.tv_nsec = UTIME_NOW};
+    if (!address)
+        return 0;
+    struct sl_record record = sl_record(process, "timespec");
+    int result = sl_record_load(&record, address + index * record.layout->size);
+    uint64_t fraction = sl_record_get(&record, "nsec");
+    if (result < 0 || sl_guest_is(process, "utime", "UTIME_NOW", fraction))
+        return result;
+    if (sl_guest_is(process, "utime", "UTIME_OMIT", fraction))
+        stamp->tv_nsec = UTIME_OMIT;
+    else if (fraction < SL_SECOND)
+        *stamp = (struct timespec){sl_record_get_signed(&record, "sec"), (long)fraction};
+    else
+        return -EINVAL;
+    return 0;
+}
+
+static void keep_stamp(struct statx_timestamp *kept, struct timespec given,
+                       struct statx_timestamp now)
+{
+    if (given.tv_nsec == UTIME_NOW)
+        *kept = now;
+    else if (given.tv_nsec != UTIME_OMIT)
+        *kept = (struct statx_timestamp){.tv_sec = given.tv_sec, .tv_nsec = given.tv_nsec};
+}
+
+/* A null path means the descriptor's own file. */
+static int64_t serve_utimensat(struct sl_process *process, const uint64_t *argument)
+{
+    struct timespec stamps[2];
+    int result;
+    if ((result = read_stamp(process, argument[2], 0, &stamps[0])) < 0 ||
+        (result = read_stamp(process, argument[2], 1, &stamps[1])) < 0)
+        return result;
+    int host = argument[1]
+                   ? sl_path_open(process, argument[0], argument[1], at_flags(process, argument[3]))
+                   : sl_descriptor_host(process, argument[0]);
+    if (host < 0)
+        return argument[1] ? host : -EBADF;
+    char link[SL_LINK_SIZE];
+    result = (int)sl_result(utimensat(AT_FDCWD, sl_host_link(host, link), stamps, 0));
+    struct sl_inode *inode = result < 0 ? NULL : sl_inode_note(process, host, "", SL_INODE_CHANGED);
+    if (inode) {
+        keep_stamp(&inode->accessed, stamps[0], inode->changed);
+        keep_stamp(&inode->modified, stamps[1], inode->changed);
+    }
+    if (argument[1])
+        close(host);
+    return result;
+}
+
+const struct sl_call sl_status_calls[] = {
+    {"faccessat", serve_faccessat, 0},
+    {"faccessat2", serve_faccessat2, 0},
+    {"fchmod", serve_fchmod, 0},
+    {"fchmodat", serve_fchmodat, 0},
+    {"fchmodat2", serve_fchmodat2, 0},
+    {"fchown", serve_fchown, 0},
+    {"fchownat", serve_fchownat, 0},
+    {"fstat", serve_fstat, 0},
+    {"fstatfs", serve_fstatfs, 0},
+    {"newfstatat", serve_fstatat, 0},
+    {"statfs", serve_statfs, 0},
+    {"statx", serve_statx, 0},
+    {"truncate", serve_truncate, 0},
+    {"utimensat", serve_utimensat, 0},
+    /* No file system seems to have extended attributes. */
+    {"fgetxattr", NULL, -EOPNOTSUPP},
+    {"flistxattr", NULL, -EOPNOTSUPP},
+    {"fremovexattr", NULL, -EOPNOTSUPP},
+    {"fsetxattr", NULL, -EOPNOTSUPP},
+    {"getxattr", NULL, -EOPNOTSUPP},
+    {"lgetxattr", NULL, -EOPNOTSUPP},
+    {"listxattr", NULL, -EOPNOTSUPP},
+    {"llistxattr", NULL, -EOPNOTSUPP},
+    {"lremovexattr", NULL, -EOPNOTSUPP},
+    {"lsetxattr", NULL, -EOPNOTSUPP},
+    {"removexattr", NULL, -EOPNOTSUPP},
+    {"setxattr", NULL, -EOPNOTSUPP},
+    {0},
+};

@@ -1,0 +1,236 @@
+/* ioctl: terminals, and the few requests that any file takes. The host's structures here are the
+ * kernel's, not the C library's. */
+#include <asm/termbits.h>
+#include <poll.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "process/state.h"
+#include "process/streams.h"
+
+/* A field of several bits is listed as the values that stand for its single bits. */
+SL_DICTIONARY(input_modes, "input_mode", SL_HOST(IGNBRK), SL_HOST(BRKINT), SL_HOST(IGNPAR),
+              SL_HOST(PARMRK), SL_HOST(INPCK), SL_HOST(ISTRIP), SL_HOST(INLCR), SL_HOST(IGNCR),
+              SL_HOST(ICRNL), SL_HOST(IUCLC), SL_HOST(IXON), SL_HOST(IXANY), SL_HOST(IXOFF),
+              SL_HOST(IMAXBEL), SL_HOST(IUTF8));
+SL_DICTIONARY(output_modes, "output_mode", SL_HOST(OPOST), SL_HOST(OLCUC), SL_HOST(ONLCR),
+              SL_HOST(OCRNL), SL_HOST(ONOCR), SL_HOST(ONLRET), SL_HOST(OFILL), SL_HOST(OFDEL),
+              SL_HOST(NL1), SL_HOST(CR1), SL_HOST(CR2), SL_HOST(TAB1), SL_HOST(TAB2), SL_HOST(BS1),
+              SL_HOST(VT1), SL_HOST(FF1));
+SL_DICTIONARY(control_modes, "control_mode", SL_HOST(B50), SL_HOST(B75), SL_HOST(B134),
+              SL_HOST(B600), SL_HOST(CS6), SL_HOST(CS7), SL_HOST(CSTOPB), SL_HOST(CREAD),
+              SL_HOST(PARENB), SL_HOST(PARODD), SL_HOST(HUPCL), SL_HOST(CLOCAL), SL_HOST(CBAUDEX),
+              SL_HOST(CMSPAR), SL_HOST(CRTSCTS));
+SL_DICTIONARY(local_modes, "local_mode", SL_HOST(ISIG), SL_HOST(ICANON), SL_HOST(XCASE),
+              SL_HOST(ECHO), SL_HOST(ECHOE), SL_HOST(ECHOK), SL_HOST(ECHONL), SL_HOST(NOFLSH),
+              SL_HOST(TOSTOP), SL_HOST(ECHOCTL), SL_HOST(ECHOPRT), SL_HOST(ECHOKE), SL_HOST(FLUSHO),
+              SL_HOST(PENDIN), SL_HOST(IEXTEN), SL_HOST(EXTPROC));
+SL_DICTIONARY(characters, "control_character", SL_HOST(VINTR), SL_HOST(VQUIT), SL_HOST(VERASE),
+              SL_HOST(VKILL), SL_HOST(VEOF), SL_HOST(VTIME), SL_HOST(VMIN), SL_HOST(VSWTC),
+              SL_HOST(VSTART), SL_HOST(VSTOP), SL_HOST(VSUSP), SL_HOST(VEOL), SL_HOST(VREPRINT),
+              SL_HOST(VDISCARD), SL_HOST(VWERASE), SL_HOST(VLNEXT), SL_HOST(VEOL2));
+SL_DICTIONARY(queues, "terminal_queue", SL_HOST(TCIFLUSH), SL_HOST(TCOFLUSH), SL_HOST(TCIOFLUSH));
+SL_DICTIONARY(flows, "terminal_flow", SL_HOST(TCOOFF), SL_HOST(TCOON), SL_HOST(TCIOFF),
+              SL_HOST(TCION));
+
+/* One request, as its function sees it. */
+struct request {
+    struct sl_process *process;
+    struct sl_descriptor *descriptor;
+    int host;
+    unsigned long code; /* the host's */
+    uint64_t argument;
+};
+
+static int ask_host(const struct request *request, unsigned long code, const void *argument)
+{
+    return (int)sl_result(TEMP_FAILURE_RETRY(ioctl(request->host, code, argument)));
+}
+
+/* Where RECORD keeps the character that the host keeps at INDEX, or NULL. */
+static uint8_t *character(struct sl_record *record, unsigned index)
+{
+    struct sl_abi_field field = sl_record_field(record, "cc");
+    unsigned place = sl_choice_to_guest(record->process, &characters, index);
+    return place < field.size ? record->bytes + field.offset + place : NULL;
+}
+
+static int get_modes(const struct request *request)
+{
+    struct sl_process *process = request->process;
+    struct termios modes;
+    int result = ask_host(request, TCGETS, &modes);
+    if (result < 0)
+        return result;
+    struct sl_record record = sl_record(process, "termios");
+    sl_record_set(&record, "iflag", sl_flags_to_guest(process, &input_modes, modes.c_iflag));
+    sl_record_set(&record, "oflag", sl_flags_to_guest(process, &output_modes, modes.c_oflag));
+    sl_record_set(&record, "cflag", sl_flags_to_guest(process, &control_modes, modes.c_cflag));
+    sl_record_set(&record, "lflag", sl_flags_to_guest(process, &local_modes, modes.c_lflag));
+    sl_record_set(&record, "line", modes.c_line);
+    for (unsigned i = 0; i < NCCS; i++) {
+        uint8_t *place = character(&record, i);
+        if (place)
+            *place = modes.c_cc[i];
+    }
+    return sl_record_store(&record, request->argument);
+}
+
+static int set_modes(const struct request *request)
+{
+    struct sl_process *process = request->process;
+    struct sl_record record = sl_record(process, "termios");
+    struct termios modes;
+    int result;
+    if ((result = ask_host(request, TCGETS, &modes)) < 0 ||
+        (result = sl_record_load(&record, request->argument)) < 0)
+        return result;
+    modes.c_iflag = sl_flags_to_host(process, &input_modes, sl_record_get(&record, "iflag"));
+    modes.c_oflag = sl_flags_to_host(process, &output_modes, sl_record_get(&record, "oflag"));
+    modes.c_cflag = sl_flags_to_host(process, &control_modes, sl_record_get(&record, "cflag"));
+    modes.c_lflag = sl_flags_to_host(process, &local_modes, sl_record_get(&record, "lflag"));
+    for (unsigned i = 0; i < NCCS; i++) {
+        const uint8_t *place = character(&record, i);
+        if (place)
+            modes.c_cc[i] = *place;
+    }
+    return ask_host(request, request->code, &modes);
+}
+
+static int get_window(const struct request *request)
+{
+    struct winsize size;
+    int result = ask_host(request, request->code, &size);
+    if (result < 0)
+        return result;
+    struct sl_record record = sl_record(request->process, "winsize");
+    sl_record_set(&record, "row", size.ws_row);
+    sl_record_set(&record, "col", size.ws_col);
+    sl_record_set(&record, "xpixel", size.ws_xpixel);
+    sl_record_set(&record, "ypixel", size.ws_ypixel);
+    return sl_record_store(&record, request->argument);
+}
+
+static int set_window(const struct request *request)
+{
+    struct sl_record record = sl_record(request->process, "winsize");
+    int result = sl_record_load(&record, request->argument);
+    struct winsize size = {
+        .ws_row = sl_record_get(&record, "row"),
+        .ws_col = sl_record_get(&record, "col"),
+        .ws_xpixel = sl_record_get(&record, "xpixel"),
+        .ws_ypixel = sl_record_get(&record, "ypixel"),
+    };
+    return result < 0 ? result : ask_host(request, request->code, &size);
+}
+
+static int answer(const struct request *request, int32_t value)
+{
+    return sl_guest_store(request->process, request->argument, sizeof value, (uint32_t)value);
+}
+
+static int get_integer(const struct request *request)
+{
+    int value = 0, result = ask_host(request, request->code, &value);
+    return result < 0 ? result : answer(request, value);
+}
+
+static int set_integer(const struct request *request)
+{
+    uint64_t given;
+    int result = sl_guest_load(request->process, request->argument, sizeof(int32_t), &given);
+    int value = (int)given;
+    return result < 0 ? result : ask_host(request, request->code, &value);
+}
+
+/* How much a stream holds is timing; that it holds something is not. */
+static int count_input(const struct request *request)
+{
+    struct sl_file *file = request->descriptor->file;
+    sl_stream_settle(request->process, file, POLLIN);
+    int count = 0, result = ask_host(request, request->code, &count);
+    if (result < 0)
+        return result;
+    return answer(request, file->kind == SL_FILE_STREAM ? count > 0 : count);
+}
+
+/* The guest is always in the foreground, and cannot take the terminal from the user's shell. */
+static int get_group(const struct request *request)
+{
+    return isatty(request->host) ? answer(request, SL_PROCESS_ID) : -ENOTTY;
+}
+
+static int do_nothing(const struct request *request)
+{
+    return isatty(request->host) ? 0 : -ENOTTY;
+}
+
+static int drain(const struct request *request)
+{
+    return (int)sl_result(ioctl(request->host, request->code, request->argument != 0));
+}
+
+static int control_queue(const struct request *request)
+{
+    const struct sl_dictionary *choices = request->code == TCFLSH ? &queues : &flows;
+    int choice = sl_choice_to_host(request->process, choices, (uint32_t)request->argument);
+    return (int)sl_result(ioctl(request->host, request->code, choice));
+}
+
+static int set_nonblocking(const struct request *request)
+{
+    uint64_t wanted;
+    int result = sl_guest_load(request->process, request->argument, sizeof(int32_t), &wanted);
+    if (result == 0)
+        request->descriptor->file->nonblocking = wanted != 0;
+    return result;
+}
+
+static int set_close_on_exec(const struct request *request)
+{
+    request->descriptor->close_on_exec = request->code == FIOCLEX;
+    return 0;
+}
+
+static const struct {
+    struct sl_host_name code;
+    int (*serve)(const struct request *request);
+} requests[] = {
+    {SL_HOST(TCGETS), get_modes},
+    {SL_HOST(TCSETS), set_modes},
+    {SL_HOST(TCSETSW), set_modes},
+    {SL_HOST(TCSETSF), set_modes},
+    {SL_HOST(TCSBRK), drain},
+    {SL_HOST(TCXONC), control_queue},
+    {SL_HOST(TCFLSH), control_queue},
+    {SL_HOST(TIOCGPGRP), get_group},
+    {SL_HOST(TIOCSPGRP), do_nothing},
+    {SL_HOST(TIOCGSID), get_group},
+    {SL_HOST(TIOCGWINSZ), get_window},
+    {SL_HOST(TIOCSWINSZ), set_window},
+    {SL_HOST(TIOCGPTN), get_integer},
+    {SL_HOST(TIOCSPTLCK), set_integer},
+    {SL_HOST(FIONREAD), count_input},
+    {SL_HOST(FIONBIO), set_nonblocking},
+    {SL_HOST(FIOCLEX), set_close_on_exec},
+    {SL_HOST(FIONCLEX), set_close_on_exec},
+};
+
+/* Any other request gets the answer of a file to which it does not apply. */
+static int64_t serve_ioctl(struct sl_process *process, const uint64_t *argument)
+{
+    struct sl_descriptor *descriptor = sl_descriptor(process, argument[0]);
+    if (!descriptor)
+        return -EBADF;
+    const char *name = sl_guest_name(process, "ioctl_request", (uint32_t)argument[1]);
+    for (size_t i = 0; i < sizeof requests / sizeof *requests; i++)
+        if (sl_equal(requests[i].code.name, name))
+            return requests[i].serve(&(struct request){process, descriptor, descriptor->file->host,
+                                                       requests[i].code.value, argument[2]});
+    return -ENOTTY;
+}
+
+const struct sl_call sl_terminal_calls[] = {
+    {"ioctl", serve_ioctl, 0},
+    {0},
+};

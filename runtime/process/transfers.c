@@ -1,0 +1,281 @@
+/* The calls that read and write. Bytes pass through the process's buffer, since a guest's pages
+ * need not lie together on the host. */
+#include <limits.h>
+#include <unistd.h>
+
+#include "process/state.h"
+#include "process/streams.h"
+
+#define LONGEST_TRANSFER ((uint64_t)INT32_MAX & ~SL_PAGE_MASK) /* as in read(2) */
+
+enum direction {
+    READING,
+    WRITING,
+};
+
+/* The guest memory that one call fills or drains, cut short where the guest cannot reach it. */
+struct pieces {
+    struct piece {
+        uint64_t address, length;
+    } list[IOV_MAX];
+    size_t count, next;
+    uint64_t total;
+    bool cut_short;
+};
+
+static void add_piece(struct sl_process *process, struct pieces *pieces, enum direction direction,
+                      uint64_t address, uint64_t length)
+{
+    if (pieces->cut_short)
+        return;
+    length = sl_min(length, LONGEST_TRANSFER - pieces->total);
+    uint64_t reached = sl_space_accessible(process->space, address, length,
+                                           direction == READING ? SL_WRITE : SL_READ);
+    pieces->list[pieces->count++] = (struct piece){address, reached};
+    pieces->total += reached;
+    pieces->cut_short = reached < length;
+}
+
+static int add_vector(struct sl_process *process, struct pieces *pieces, enum direction direction,
+                      uint64_t address, uint64_t count)
+{
+    if (count > IOV_MAX)
+        return -EINVAL;
+    struct sl_record record = sl_record(process, "iovec");
+    for (uint64_t i = 0; i < count; i++) {
+        int result = sl_record_load(&record, address + i * record.layout->size);
+        if (result < 0)
+            return result;
+        int64_t length = sl_record_get_signed(&record, "len");
+        if (length < 0)
+            return -EINVAL;
+        add_piece(process, pieces, direction, sl_record_get(&record, "base"), length);
+    }
+    return 0;
+}
+
+/* Copies LENGTH bytes between the buffer and the next of the pieces. */
+static void copy(struct sl_process *process, struct pieces *pieces, enum direction direction,
+                 size_t length)
+{
+    for (size_t done = 0; done < length && pieces->next < pieces->count;) {
+        struct piece *piece = &pieces->list[pieces->next];
+        size_t step = sl_min(piece->length, length - done);
+        if (direction == READING)
+            sl_guest_write(process, piece->address, process->buffer + done, step);
+        else
+            sl_guest_read(process, piece->address, process->buffer + done, step);
+        done += step;
+        piece->address += step;
+        piece->length -= step;
+        pieces->next += piece->length == 0;
+    }
+}
+
+static int64_t move_chunk(struct sl_process *process, struct sl_file *file, struct pieces *pieces,
+                          enum direction direction, size_t length, int64_t offset)
+{
+    if (direction == WRITING) {
+        copy(process, pieces, direction, length);
+        return sl_stream_write(process, file, process->buffer, length, offset);
+    }
+    int64_t count = sl_stream_read(process, file, process->buffer, length, offset);
+    if (count > 0)
+        copy(process, pieces, direction, count);
+    return count;
+}
+
+/* ARGUMENT starts with a descriptor, and a buffer or a VECTOR of them with its length. */
+static int64_t transfer(struct sl_process *process, const uint64_t *argument,
+                        enum direction direction, bool vector, int64_t offset)
+{
+    struct sl_file *file = sl_descriptor_file(process, argument[0]);
+    if (!file || !(direction == READING ? file->readable : file->writable))
+        return -EBADF;
+    struct pieces pieces; /* too large to clear for each call */
+    pieces.count = pieces.next = pieces.total = pieces.cut_short = 0;
+    int result = 0;
+    if (vector)
+        result = add_vector(process, &pieces, direction, argument[1], argument[2]);
+    else
+        add_piece(process, &pieces, direction, argument[1], argument[2]);
+    if (result < 0)
+        return result;
+    if (pieces.cut_short && pieces.total == 0)
+        return -EFAULT;
+
+    for (uint64_t done = 0;;) {
+        size_t length = sl_min(pieces.total - done, SL_BUFFER_SIZE);
+        int64_t count = move_chunk(process, file, &pieces, direction, length,
+                                   offset == SL_FILE_POSITION ? offset : (int64_t)(offset + done));
+        if (count < 0)
+            return done ? (int64_t)done : count;
+        done += count;
+        bool would_wait =
+            direction == READING && (file->kind == SL_FILE_LIVE || file->kind == SL_FILE_PRIVATE);
+        if (done == pieces.total || (size_t)count < length || would_wait)
+            return (int64_t)done;
+    }
+}
+
+static int64_t transfer_at(struct sl_process *process, const uint64_t *argument,
+                           enum direction direction, bool vector)
+{
+    int64_t offset = (int64_t)argument[3];
+    return offset < 0 ? -EINVAL : transfer(process, argument, direction, vector, offset);
+}
+
+static int64_t transfer_with_flags(struct sl_process *process, const uint64_t *argument,
+                                   enum direction direction)
+{
+    if ((uint32_t)argument[5])
+        return -EOPNOTSUPP;
+    if (sl_guest_signed(process, argument[3]) == -1)
+        return transfer(process, argument, direction, true, SL_FILE_POSITION);
+    return transfer_at(process, argument, direction, true);
+}
+
+static int64_t serve_read(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer(process, argument, READING, false, SL_FILE_POSITION);
+}
+
+static int64_t serve_write(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer(process, argument, WRITING, false, SL_FILE_POSITION);
+}
+
+static int64_t serve_readv(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer(process, argument, READING, true, SL_FILE_POSITION);
+}
+
+static int64_t serve_writev(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer(process, argument, WRITING, true, SL_FILE_POSITION);
+}
+
+static int64_t serve_pread(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer_at(process, argument, READING, false);
+}
+
+static int64_t serve_pwrite(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer_at(process, argument, WRITING, false);
+}
+
+static int64_t serve_preadv(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer_at(process, argument, READING, true);
+}
+
+static int64_t serve_pwritev(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer_at(process, argument, WRITING, true);
+}
+
+static int64_t serve_preadv2(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer_with_flags(process, argument, READING);
+}
+
+static int64_t serve_pwritev2(struct sl_process *process, const uint64_t *argument)
+{
+    return transfer_with_flags(process, argument, WRITING);
+}
+
+/* One side of a copy between files. */
+struct end {
+    struct sl_file *file;
+    uint64_t pointer; /* to the guest's offset, or null to use the file's position */
+    int64_t offset;
+};
+
+static int find_end(struct sl_process *process, uint64_t descriptor, uint64_t pointer,
+                    struct end *end)
+{
+    *end = (struct end){sl_descriptor_file(process, descriptor), pointer, SL_FILE_POSITION};
+    if (!end->file)
+        return -EBADF;
+    if (!pointer)
+        return 0;
+    if (sl_guest_load(process, pointer, sizeof end->offset, (uint64_t *)&end->offset) < 0)
+        return -EFAULT;
+    return end->offset < 0 ? -EINVAL : 0;
+}
+
+static int advance_end(struct sl_process *process, struct end *end, int64_t count)
+{
+    if (!end->pointer)
+        return 0;
+    end->offset += count;
+    return sl_guest_store(process, end->pointer, sizeof end->offset, end->offset);
+}
+
+/* The source must be a regular file, which can take back what could not be written. */
+static int64_t copy_file(struct sl_process *process, struct end *from, struct end *to,
+                         uint64_t length)
+{
+    if (!from->file->readable || !to->file->writable)
+        return -EBADF;
+    if (!from->file->regular)
+        return -EINVAL;
+    length = sl_min(length, LONGEST_TRANSFER);
+    for (uint64_t done = 0;;) {
+        int64_t taken = sl_stream_read(process, from->file, process->buffer,
+                                       sl_min(length - done, SL_BUFFER_SIZE), from->offset);
+        int64_t given = taken;
+        if (taken > 0)
+            given = sl_stream_write(process, to->file, process->buffer, taken, to->offset);
+        if (given < taken && !from->pointer)
+            lseek(from->file->host, (given > 0 ? given : 0) - taken, SEEK_CUR);
+        if (given <= 0)
+            return done ? (int64_t)done : given;
+        if (advance_end(process, from, given) < 0 || advance_end(process, to, given) < 0)
+            return -EFAULT;
+        done += given;
+        if (given < SL_BUFFER_SIZE)
+            return (int64_t)done;
+    }
+}
+
+static int64_t serve_sendfile(struct sl_process *process, const uint64_t *argument)
+{
+    struct end from, to;
+    int result;
+    if ((result = find_end(process, argument[0], 0, &to)) < 0 ||
+        (result = find_end(process, argument[1], argument[2], &from)) < 0)
+        return result;
+    return copy_file(process, &from, &to, argument[3]);
+}
+
+static int64_t serve_copy_file_range(struct sl_process *process, const uint64_t *argument)
+{
+    struct end from, to;
+    int result;
+    if ((result = find_end(process, argument[0], argument[1], &from)) < 0 ||
+        (result = find_end(process, argument[2], argument[3], &to)) < 0)
+        return result;
+    if (!to.file->regular || (uint32_t)argument[5])
+        return -EINVAL;
+    return copy_file(process, &from, &to, argument[4]);
+}
+
+const struct sl_call sl_transfer_calls[] = {
+    {"copy_file_range", serve_copy_file_range, 0},
+    {"pread64", serve_pread, 0},
+    {"preadv", serve_preadv, 0},
+    {"preadv2", serve_preadv2, 0},
+    {"pwrite64", serve_pwrite, 0},
+    {"pwritev", serve_pwritev, 0},
+    {"pwritev2", serve_pwritev2, 0},
+    {"read", serve_read, 0},
+    {"readv", serve_readv, 0},
+    {"sendfile", serve_sendfile, 0},
+    /* Programs take this to mean that their files cannot be spliced, and read and write. */
+    {"splice", NULL, -EINVAL},
+    {"write", serve_write, 0},
+    {"writev", serve_writev, 0},
+    {0},
+};
