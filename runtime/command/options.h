@@ -1,0 +1,36 @@
+/* The options of a run. `simloom run` and every built simulator read them with this one parser. */
+#ifndef SIMLOOM_COMMAND_OPTIONS_H
+#define SIMLOOM_COMMAND_OPTIONS_H
+
+#include "engine/machine.h"
+
+enum sl_exit_status {
+    SL_STATUS_LIMIT = 124,
+    SL_STATUS_ERROR = 125,
+    SL_STATUS_SIGNAL = 128,
+};
+
+/* The strings are those of the arguments. The lists end with NULL. */
+struct sl_options {
+    bool help, version, quiet, inherit_environment;
+    enum sl_mode mode;
+    enum sl_engine engine;
+    const char *statistics, *sysroot;
+    uint64_t max_instructions, seed;
+    char **settings;    /* of --set */
+    char **environment; /* of --env */
+    char **remaining;   /* all the arguments but --set */
+    char **program;     /* with its arguments; empty if there is none */
+};
+
+/* The lines of --help that describe the options, but for --set. */
+extern const char sl_options_help[];
+
+/* ARGUMENTS ends with NULL. Call sl_options_free afterwards, whatever the result. */
+bool sl_options_parse(struct sl_options *options, char **arguments, struct sl_error *error);
+void sl_options_free(struct sl_options *options);
+
+/* Finds the mistakes that need no simulator to find, such as a missing program. */
+bool sl_options_check(const struct sl_options *options, struct sl_error *error);
+
+#endif

@@ -1,0 +1,247 @@
+#include "engine/code_cache.h"
+
+#include <string.h>
+
+#include "support/pages.h"
+
+#define OP_SLOTS (UINT64_C(1) << 22)
+#define RECORD_BYTES (UINT64_C(1) << 26)
+#define BLOCK_BUCKETS 32768
+#define PAGE_BUCKETS 4096
+
+/* The most that one block can need, with the largest operands, two new pages and a link. */
+#define BLOCK_SLOTS (SL_MAX_BLOCK_OPS * (SL_MAX_OPERANDS + 2))
+#define BLOCK_RECORD_BYTES                                                                         \
+    (sizeof(struct sl_block) + 2 * sizeof(struct code_page) + sizeof(struct sl_incoming_link))
+
+struct sl_incoming_link {
+    struct sl_site *site;
+    struct sl_incoming_link *next;
+};
+
+struct code_page {
+    uint64_t number;
+    struct code_page *next;
+    struct sl_block *blocks;
+    uint64_t decoded[SL_PAGE_SIZE / 64]; /* a bit for each byte that some block came from */
+};
+
+struct sl_code_cache {
+    struct sl_cpu *cpu;
+    size_t ops_used, record_bytes_used;
+    struct sl_block *blocks[BLOCK_BUCKETS];
+    struct code_page *pages[PAGE_BUCKETS];
+    _Alignas(64) struct sl_op ops[OP_SLOTS];
+    struct sl_op_note notes[OP_SLOTS];
+    _Alignas(8) char records[RECORD_BYTES];
+};
+
+/* An empty entry holds a pc that belongs in another entry. Zero does that for all but the first. */
+static void clear_jump(struct sl_cpu *cpu, uint64_t index)
+{
+    cpu->jumps[index].pc = index == sl_jump_index(0) ? UINT64_MAX : 0;
+}
+
+struct sl_code_cache *sl_code_create(struct sl_cpu *cpu)
+{
+    struct sl_code_cache *code = sl_pages_allocate(sizeof *code);
+    if (code)
+        code->cpu = cpu;
+    clear_jump(cpu, sl_jump_index(0));
+    return code;
+}
+
+void sl_code_destroy(struct sl_code_cache *code)
+{
+    sl_pages_free(code, sizeof *code);
+}
+
+bool sl_code_make_room(struct sl_code_cache *code)
+{
+    if (code->ops_used + BLOCK_SLOTS <= OP_SLOTS &&
+        code->record_bytes_used + BLOCK_RECORD_BYTES <= RECORD_BYTES)
+        return false;
+    code->ops_used = code->record_bytes_used = 0;
+    memset(code->blocks, 0, sizeof code->blocks);
+    memset(code->pages, 0, sizeof code->pages);
+    for (uint64_t index = 0; index < SL_JUMP_ENTRIES; index++)
+        clear_jump(code->cpu, index);
+    return true;
+}
+
+static void *new_record(struct sl_code_cache *code, size_t size)
+{
+    void *record = code->records + code->record_bytes_used;
+    code->record_bytes_used += size;
+    return memset(record, 0, size);
+}
+
+static size_t block_bucket(uint64_t pc)
+{
+    return (pc >> 1 ^ pc >> 16) % BLOCK_BUCKETS;
+}
+
+static struct code_page *find_page(const struct sl_code_cache *code, uint64_t number)
+{
+    struct code_page *page = code->pages[number % PAGE_BUCKETS];
+    while (page && page->number != number)
+        page = page->next;
+    return page;
+}
+
+static struct sl_block **next_in_page(struct sl_block *block, const struct code_page *page)
+{
+    return &block->next_in_page[block->pc >> SL_PAGE_SHIFT != page->number];
+}
+
+/* The part of a range that lies in a page, as offsets into the page. */
+struct extent {
+    uint64_t first, last;
+};
+
+static struct extent clip(const struct code_page *page, uint64_t first, uint64_t last)
+{
+    return (struct extent){
+        first >> SL_PAGE_SHIFT == page->number ? first & SL_PAGE_MASK : 0,
+        last >> SL_PAGE_SHIFT == page->number ? last & SL_PAGE_MASK : SL_PAGE_MASK,
+    };
+}
+
+/* The bits of word WORD of a page's map that EXTENT covers. */
+static uint64_t extent_bits(struct extent extent, uint64_t word)
+{
+    uint64_t from = word == extent.first / 64 ? UINT64_MAX << extent.first % 64 : UINT64_MAX;
+    return word == extent.last / 64 ? from & UINT64_MAX >> (63 - extent.last % 64) : from;
+}
+
+static void mark(struct code_page *page, const struct sl_block *block)
+{
+    struct extent extent = clip(page, block->pc, block->end - 1);
+    for (uint64_t word = extent.first / 64; word <= extent.last / 64; word++)
+        page->decoded[word] |= extent_bits(extent, word);
+}
+
+struct sl_op *sl_code_free_ops(struct sl_code_cache *code)
+{
+    return &code->ops[code->ops_used];
+}
+
+const struct sl_block *sl_code_add(struct sl_code_cache *code, uint64_t pc, uint64_t end,
+                                   struct sl_op *ops_end)
+{
+    struct sl_block *block = new_record(code, sizeof *block);
+    struct sl_block **bucket = &code->blocks[block_bucket(pc)];
+    *block = (struct sl_block){
+        .pc = pc, .end = end, .ops = sl_code_free_ops(code), .next_in_bucket = *bucket};
+    *bucket = block;
+    code->ops_used = ops_end - code->ops;
+
+    for (uint64_t number = pc >> SL_PAGE_SHIFT; number <= (end - 1) >> SL_PAGE_SHIFT; number++) {
+        struct code_page *page = find_page(code, number);
+        if (!page) {
+            page = new_record(code, sizeof *page);
+            page->number = number;
+            page->next = code->pages[number % PAGE_BUCKETS];
+            code->pages[number % PAGE_BUCKETS] = page;
+        }
+        *next_in_page(block, page) = page->blocks;
+        page->blocks = block;
+        mark(page, block);
+    }
+    return block;
+}
+
+struct sl_op_note *sl_code_note(struct sl_code_cache *code, const struct sl_op *op)
+{
+    return &code->notes[op - code->ops];
+}
+
+const struct sl_block *sl_code_find(const struct sl_code_cache *code, uint64_t pc)
+{
+    const struct sl_block *block = code->blocks[block_bucket(pc)];
+    while (block && block->pc != pc)
+        block = block->next_in_bucket;
+    return block;
+}
+
+bool sl_code_has_page(const struct sl_code_cache *code, uint64_t address)
+{
+    const struct code_page *page = find_page(code, address >> SL_PAGE_SHIFT);
+    return page && page->blocks;
+}
+
+void sl_code_link(struct sl_code_cache *code, const struct sl_op *origin,
+                  const struct sl_block *block)
+{
+    if (!origin) {
+        code->cpu->jumps[sl_jump_index(block->pc)] = (struct sl_jump_entry){block->pc, block->ops};
+        return;
+    }
+    struct sl_site *site = sl_op_site(origin, sl_code_note(code, origin)->slots);
+    if (site->link != SL_UNLINKED)
+        return;
+    site->link = (const char *)block->ops - (const char *)origin;
+    struct sl_incoming_link *link = new_record(code, sizeof *link);
+    *link = (struct sl_incoming_link){site, block->incoming};
+    ((struct sl_block *)block)->incoming = link;
+}
+
+/* Makes BLOCK unreachable, and takes it off the list of its page other than FROM. */
+static void drop_block(struct sl_code_cache *code, struct sl_block *block,
+                       const struct code_page *from)
+{
+    struct sl_block **at = &code->blocks[block_bucket(block->pc)];
+    while (*at != block)
+        at = &(*at)->next_in_bucket;
+    *at = block->next_in_bucket;
+
+    for (const struct sl_incoming_link *link = block->incoming; link; link = link->next)
+        link->site->link = SL_UNLINKED;
+    clear_jump(code->cpu, sl_jump_index(block->pc));
+
+    uint64_t other = block->pc >> SL_PAGE_SHIFT ^ (block->end - 1) >> SL_PAGE_SHIFT ^ from->number;
+    if (other != from->number) {
+        struct code_page *page = find_page(code, other);
+        for (at = &page->blocks; *at != block;)
+            at = next_in_page(*at, page);
+        *at = *next_in_page(block, page);
+    }
+}
+
+static bool drop_in_page(struct sl_code_cache *code, struct code_page *page, uint64_t first,
+                         uint64_t last)
+{
+    struct extent extent = clip(page, first, last);
+    uint64_t hit = 0;
+    for (uint64_t word = extent.first / 64; word <= extent.last / 64; word++)
+        hit |= page->decoded[word] & extent_bits(extent, word);
+    if (!hit)
+        return false;
+
+    memset(page->decoded, 0, sizeof page->decoded);
+    for (struct sl_block **at = &page->blocks; *at;) {
+        struct sl_block *block = *at;
+        if (block->pc <= last && block->end > first) {
+            *at = *next_in_page(block, page);
+            drop_block(code, block, page);
+        } else {
+            mark(page, block);
+            at = next_in_page(block, page);
+        }
+    }
+    return true;
+}
+
+bool sl_code_drop(struct sl_code_cache *code, uint64_t address, uint64_t length)
+{
+    if (length == 0)
+        return false;
+    uint64_t last = address + length - 1;
+    uint64_t low = address >> SL_PAGE_SHIFT, high = last >> SL_PAGE_SHIFT;
+    bool dropped = false;
+    for (uint64_t number = low; number <= high && number - low < PAGE_BUCKETS; number++)
+        for (struct code_page *page = code->pages[number % PAGE_BUCKETS]; page; page = page->next)
+            if (page->number >= low && page->number <= high)
+                dropped |= drop_in_page(code, page, address, last);
+    return dropped;
+}

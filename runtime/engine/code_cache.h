@@ -1,0 +1,58 @@
+/* The decoded blocks of one address space, the links between them, and the CPU's jump cache.
+ *
+ * A dropped block can no longer be reached, but its memory stays until sl_code_make_room, so the
+ * handler that caused the drop can finish. */
+#ifndef SIMLOOM_ENGINE_CODE_CACHE_H
+#define SIMLOOM_ENGINE_CODE_CACHE_H
+
+#include "simloom/cpu.h"
+#include "simloom/op.h"
+
+#define SL_MAX_BLOCK_INSTRUCTIONS 96
+
+/* An instruction can touch three of the smallest lines, and a continuation may follow the last. */
+#define SL_MAX_BLOCK_OPS (4 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
+
+/* What handlers do not carry, for rebuilding exact state. */
+struct sl_op_note {
+    uint64_t pc;
+    uint8_t earlier; /* instructions of the block before this one */
+    uint8_t length;  /* of the instruction */
+    uint8_t slots;
+    bool direct; /* it has a link */
+};
+
+struct sl_block {
+    uint64_t pc, end;
+    struct sl_op *ops;
+    struct sl_block *next_in_bucket;
+    struct sl_block *next_in_page[2]; /* for the page of its first byte, and of its last if other */
+    struct sl_incoming_link *incoming;
+};
+
+struct sl_code_cache;
+
+/* Returns NULL if memory is short. */
+struct sl_code_cache *sl_code_create(struct sl_cpu *cpu);
+void sl_code_destroy(struct sl_code_cache *code);
+
+/* Makes sure that one more block and link fit. Returns true if it had to drop everything. */
+bool sl_code_make_room(struct sl_code_cache *code);
+
+/* Where the next block's ops go. sl_code_add then claims them, up to OPS_END. */
+struct sl_op *sl_code_free_ops(struct sl_code_cache *code);
+const struct sl_block *sl_code_add(struct sl_code_cache *code, uint64_t pc, uint64_t end,
+                                   struct sl_op *ops_end);
+
+struct sl_op_note *sl_code_note(struct sl_code_cache *code, const struct sl_op *op);
+const struct sl_block *sl_code_find(const struct sl_code_cache *code, uint64_t pc);
+bool sl_code_has_page(const struct sl_code_cache *code, uint64_t address);
+
+/* Lets the direct jump at ORIGIN, or with NULL any indirect jump, go straight to BLOCK. */
+void sl_code_link(struct sl_code_cache *code, const struct sl_op *origin,
+                  const struct sl_block *block);
+
+/* Drops the blocks decoded from any of these bytes. Returns true if there were some. */
+bool sl_code_drop(struct sl_code_cache *code, uint64_t address, uint64_t length);
+
+#endif

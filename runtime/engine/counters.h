@@ -1,0 +1,17 @@
+/* Exact counts, rebuilt from what the engines keep. They are right at any point where guest code
+ * can ask, also in the middle of a block. */
+#ifndef SIMLOOM_ENGINE_COUNTERS_H
+#define SIMLOOM_ENGINE_COUNTERS_H
+
+#include "simloom/model.h"
+
+const struct sl_cache_counters *sl_cache_counters(const struct sl_cpu *cpu,
+                                                  const struct sl_cache_summary *cache);
+uint64_t sl_cache_accesses(const struct sl_cpu *cpu, const struct sl_cache_summary *cache);
+
+/* The cycles spent waiting for CACHE's own hits (first level only) and for what is behind it. */
+uint64_t sl_cache_stall_cycles(const struct sl_cpu *cpu, const struct sl_cache_summary *cache);
+
+uint64_t sl_branch_stall_cycles(const struct sl_cpu *cpu);
+
+#endif

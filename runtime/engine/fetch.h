@@ -1,0 +1,20 @@
+/* Reads and decodes the instruction at an address, without touching any model. */
+#ifndef SIMLOOM_ENGINE_FETCH_H
+#define SIMLOOM_ENGINE_FETCH_H
+
+#include "engine/machine.h"
+
+struct sl_fetched {
+    uint64_t word;
+    struct sl_decoded decoded; /* of an illegal instruction, only the length that it seems to have */
+    bool aliased;              /* its bytes can change unseen, so it must not be kept */
+    struct sl_trap_record trap;
+};
+
+/* Returns false, with the trap that running it would raise, if there is no instruction at PC. */
+bool sl_fetch(struct sl_machine *machine, uint64_t pc, struct sl_fetched *fetched);
+
+/* The instruction's own bits: the word without the bytes that follow it. */
+uint64_t sl_fetched_bits(const struct sl_isa *isa, const struct sl_fetched *fetched);
+
+#endif

@@ -1,0 +1,44 @@
+#include "engine/reference.h"
+
+#include "engine/fetch.h"
+#include "engine/trap.h"
+#include "simloom/step.h"
+
+static void model_fetch(struct sl_cpu *cpu, unsigned length)
+{
+    unsigned shift = cpu->memory.fetch_shift;
+    for (uint64_t line = cpu->pc >> shift; line <= (cpu->pc + length - 1) >> shift; line++) {
+        cpu->fetches++;
+        cpu->memory.fetch(cpu, line << shift);
+    }
+}
+
+void sl_reference_step(struct sl_machine *machine)
+{
+    const struct sl_model *model = machine->model;
+    struct sl_cpu *cpu = machine->cpu;
+    struct sl_fetched fetched;
+    if (!sl_fetch(machine, cpu->pc, &fetched))
+        sl_trap_raise(cpu, fetched.trap);
+    const struct sl_decoded *decoded = &fetched.decoded;
+    if (cpu->memory.fetch)
+        model_fetch(cpu, decoded->length);
+
+    struct sl_step step = {.cpu = cpu, .pc = cpu->pc, .next_pc = cpu->pc + decoded->length};
+    model->isa->execute(&step, decoded);
+
+    unsigned traits = model->isa->operations[decoded->operation].traits;
+    if (machine->mode == SL_MODE_CACHE && traits & SL_JUMPS)
+        model->predictors->jump(cpu, traits, decoded->linkage, step.pc, step.next_pc, step.taken,
+                                step.target);
+    if (cpu->requests & SL_REQUEST_SYSTEM_CALL)
+        machine->system_call_pc = step.pc;
+    cpu->pc = step.taken ? step.target : step.next_pc;
+    cpu->instructions++;
+}
+
+void sl_reference_run(struct sl_machine *machine, uint64_t limit)
+{
+    while (machine->cpu->instructions < limit && !(machine->cpu->requests & SL_REQUEST_SYSTEM_CALL))
+        sl_reference_step(machine);
+}

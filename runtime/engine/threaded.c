@@ -1,0 +1,75 @@
+#include "engine/threaded.h"
+
+#include "engine/block.h"
+#include "engine/code_cache.h"
+#include "engine/reference.h"
+
+uint64_t sl_threaded_uncounted(const struct sl_cpu *cpu)
+{
+    const struct sl_machine *machine = cpu->machine;
+    return machine->entry_budget - cpu->budget + sl_code_note(machine->code, cpu->op)->earlier;
+}
+
+/* Each instruction is one fetch. Its further lines were counted by their own ops. */
+static void retire(struct sl_cpu *cpu, uint64_t instructions)
+{
+    cpu->instructions += instructions;
+    cpu->fetches += instructions;
+    cpu->op = NULL;
+}
+
+void sl_threaded_abandon(struct sl_cpu *cpu)
+{
+    cpu->pc = sl_code_note(cpu->machine->code, cpu->op)->pc;
+    cpu->fetches++;
+    retire(cpu, sl_threaded_uncounted(cpu));
+}
+
+/* Runs handlers from BLOCK on. Gives the op whose direct jump they left by, if they did. */
+static const struct sl_op *enter(struct sl_machine *machine, const struct sl_block *block,
+                                 int64_t budget)
+{
+    struct sl_cpu *cpu = machine->cpu;
+    machine->entry_budget = budget;
+    enum sl_exit exit = block->ops->handler(block->ops, cpu, budget, cpu->data_clock);
+
+    const struct sl_op *op = cpu->op;
+    const struct sl_op_note *note = sl_code_note(machine->code, op);
+    if (cpu->requests & SL_REQUEST_SYSTEM_CALL)
+        machine->system_call_pc = note->pc;
+    if (exit == SL_EXIT_AFTER) {
+        cpu->pc = note->pc + note->length;
+        retire(cpu, sl_threaded_uncounted(cpu) + 1);
+        return NULL;
+    }
+    retire(cpu, budget - cpu->budget);
+    return note->direct ? op : NULL;
+}
+
+void sl_threaded_run(struct sl_machine *machine, uint64_t limit)
+{
+    struct sl_cpu *cpu = machine->cpu;
+    const struct sl_op *origin = NULL;
+    while (cpu->instructions < limit && !(cpu->requests & SL_REQUEST_SYSTEM_CALL)) {
+        cpu->requests = 0;
+        if (sl_code_make_room(machine->code))
+            origin = NULL;
+
+        /* A block is entered only if all of it fits under the limit; the rest is stepped. */
+        uint64_t left = limit - cpu->instructions;
+        const struct sl_block *block = NULL;
+        if (left >= SL_MAX_BLOCK_INSTRUCTIONS) {
+            block = sl_code_find(machine->code, cpu->pc);
+            if (!block)
+                block = sl_block_decode(machine, cpu->pc);
+        }
+        if (!block) {
+            sl_reference_step(machine);
+            origin = NULL;
+            continue;
+        }
+        sl_code_link(machine->code, origin, block);
+        left -= SL_MAX_BLOCK_INSTRUCTIONS;
+        origin = enter(machine, block, left < INT64_MAX ? (int64_t)left : INT64_MAX);
+    }
+}

@@ -1,0 +1,163 @@
+/* The description language's operations on bit vectors, each defined for every input.
+ *
+ * A value of WIDTH bits is held zero-extended: in a uint64_t up to 64 bits (the sl_ functions),
+ * else in an sl_wide (the sl_wide_ functions). The generator folds constants with these same
+ * functions. */
+#ifndef SIMLOOM_BITS_H
+#define SIMLOOM_BITS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "simloom/compiler.h"
+
+typedef unsigned __int128 sl_wide;
+typedef __int128 sl_signed_wide;
+
+#define SL_WIDE(high, low) ((sl_wide)(high) << 64 | (low))
+
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types. */
+#define SL_DEFINE_BIT_OPERATIONS(PREFIX, UNSIGNED, SIGNED)                                         \
+    SL_INLINE UNSIGNED PREFIX##ones(unsigned width)                                                \
+    {                                                                                              \
+        return ~(UNSIGNED)0 >> (8 * sizeof(UNSIGNED) - width);                                     \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##low(UNSIGNED a, unsigned width)                                     \
+    {                                                                                              \
+        return a & PREFIX##ones(width);                                                            \
+    }                                                                                              \
+    SL_INLINE SIGNED PREFIX##signed(UNSIGNED a, unsigned width)                                    \
+    {                                                                                              \
+        unsigned spare = 8 * sizeof(UNSIGNED) - width;                                             \
+        return (SIGNED)(a << spare) >> spare;                                                      \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##shift_left(UNSIGNED a, UNSIGNED count, unsigned width)              \
+    {                                                                                              \
+        return count < width ? PREFIX##low(a << count, width) : 0;                                 \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##shift_right(UNSIGNED a, UNSIGNED count, unsigned width)             \
+    {                                                                                              \
+        return count < width ? a >> count : 0;                                                     \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##shift_right_signed(UNSIGNED a, UNSIGNED count, unsigned width)      \
+    {                                                                                              \
+        return PREFIX##low(PREFIX##signed(a, width) >> (count < width ? count : width - 1),        \
+                           width);                                                                 \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##divide(UNSIGNED a, UNSIGNED b, unsigned width)                      \
+    {                                                                                              \
+        return b ? a / b : PREFIX##ones(width);                                                    \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##remainder(UNSIGNED a, UNSIGNED b, unsigned width)                   \
+    {                                                                                              \
+        (void)width;                                                                               \
+        return b ? a % b : a;                                                                      \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##divide_signed(UNSIGNED a, UNSIGNED b, unsigned width)               \
+    {                                                                                              \
+        if (b == 0 || b == PREFIX##ones(width))                                                    \
+            return b ? PREFIX##low(-a, width) : PREFIX##ones(width);                               \
+        return PREFIX##low(PREFIX##signed(a, width) / PREFIX##signed(b, width), width);            \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##remainder_signed(UNSIGNED a, UNSIGNED b, unsigned width)            \
+    {                                                                                              \
+        if (b == 0 || b == PREFIX##ones(width))                                                    \
+            return b ? 0 : a;                                                                      \
+        return PREFIX##low(PREFIX##signed(a, width) % PREFIX##signed(b, width), width);            \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##sat_add(UNSIGNED a, UNSIGNED b, unsigned width)                     \
+    {                                                                                              \
+        if (__builtin_constant_p(b) && b == 1)                                                     \
+            return a + (a < PREFIX##ones(width));                                                  \
+        return a > PREFIX##ones(width) - b ? PREFIX##ones(width) : a + b;                          \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##sat_sub(UNSIGNED a, UNSIGNED b, unsigned width)                     \
+    {                                                                                              \
+        (void)width;                                                                               \
+        if (__builtin_constant_p(b) && b == 1)                                                     \
+            return a - (a != 0);                                                                   \
+        return a < b ? 0 : a - b;                                                                  \
+    }                                                                                              \
+    /* Flipping the sign bit maps the signed order onto the unsigned one. */                       \
+    SL_INLINE UNSIGNED PREFIX##sat_add_signed(UNSIGNED a, UNSIGNED b, unsigned width)              \
+    {                                                                                              \
+        UNSIGNED sign = (UNSIGNED)1 << (width - 1);                                                \
+        return sign ^ (b & sign ? PREFIX##sat_sub(a ^ sign, PREFIX##low(-b, width), width)         \
+                                : PREFIX##sat_add(a ^ sign, b, width));                            \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##sat_sub_signed(UNSIGNED a, UNSIGNED b, unsigned width)              \
+    {                                                                                              \
+        UNSIGNED sign = (UNSIGNED)1 << (width - 1);                                                \
+        return sign ^ (b & sign ? PREFIX##sat_add(a ^ sign, PREFIX##low(-b, width), width)         \
+                                : PREFIX##sat_sub(a ^ sign, b, width));                            \
+    }
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+SL_DEFINE_BIT_OPERATIONS(sl_, uint64_t, int64_t)
+SL_DEFINE_BIT_OPERATIONS(sl_wide_, sl_wide, sl_signed_wide)
+
+SL_INLINE uint64_t sl_count_ones(uint64_t a, unsigned width)
+{
+    (void)width;
+    return __builtin_popcountll(a);
+}
+
+SL_INLINE uint64_t sl_leading_zeros(uint64_t a, unsigned width)
+{
+    return a ? __builtin_clzll(a) - (64 - width) : width;
+}
+
+SL_INLINE uint64_t sl_trailing_zeros(uint64_t a, unsigned width)
+{
+    return a ? (unsigned)__builtin_ctzll(a) : width;
+}
+
+SL_INLINE sl_wide sl_wide_count_ones(sl_wide a, unsigned width)
+{
+    return sl_count_ones(a >> 64, width) + sl_count_ones(a, width);
+}
+
+SL_INLINE sl_wide sl_wide_leading_zeros(sl_wide a, unsigned width)
+{
+    return a >> 64 ? sl_leading_zeros(a >> 64, width - 64) : sl_leading_zeros(a, width);
+}
+
+SL_INLINE sl_wide sl_wide_trailing_zeros(sl_wide a, unsigned width)
+{
+    return (uint64_t)a || !a ? sl_trailing_zeros(a, width) : 64 + sl_trailing_zeros(a >> 64, 64);
+}
+
+/* The index of the first least of the COUNT elements of ARRAY. */
+#define SL_INDEX_OF_MIN(array, count)                                                              \
+    ({                                                                                             \
+        uint64_t least_ = 0;                                                                       \
+        for (uint64_t at_ = 1; at_ < (count); at_++)                                               \
+            least_ = (array)[at_] < (array)[least_] ? at_ : least_;                                \
+        least_;                                                                                    \
+    })
+
+/* The same for times, without a branch: a time leaves room to carry its index in the low bits. */
+SL_INLINE uint64_t sl_index_of_earliest(const uint64_t *times, uint64_t count)
+{
+    if (count > 64)
+        return SL_INDEX_OF_MIN(times, count);
+    uint64_t scale = count <= 8 ? 8 : 64;
+    uint64_t least[2] = {times[0] * scale, UINT64_MAX};
+#pragma GCC unroll 16
+    for (uint64_t i = 1; i < count; i++) {
+        uint64_t key = times[i] * scale + i;
+        least[i & 1] = key < least[i & 1] ? key : least[i & 1];
+    }
+    return (least[0] < least[1] ? least[0] : least[1]) % scale;
+}
+
+/* The next number below BOUND in the sequence that STATE stands in (SplitMix64). */
+SL_INLINE uint64_t sl_random(uint64_t *state, uint64_t bound)
+{
+    uint64_t z = *state += UINT64_C(0x9e3779b97f4a7c15);
+    z = (z ^ z >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    z = (z ^ z >> 27) * UINT64_C(0x94d049bb133111eb);
+    return (sl_wide)(z ^ z >> 31) * bound >> 64;
+}
+
+#endif

@@ -1,0 +1,45 @@
+/* How a jump meets the predictors. The including file defines `struct predictors`, the hooks
+ * called below, and SL_HAS_DIRECTION_PREDICTOR, SL_HAS_TARGET_BUFFER and SL_HAS_RETURN_STACK. */
+#ifndef SIMLOOM_BRANCH_H
+#define SIMLOOM_BRANCH_H
+
+#include "simloom/cpu.h"
+#include "simloom/isa.h"
+
+/* The direction predictor sees conditional jumps. The target of a taken jump comes from the return
+ * stack if it is a return, else from the target buffer; it counts as mispredicted only if the
+ * direction was right, so that no jump is charged twice. */
+SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, unsigned traits,
+                          unsigned linkage, uint64_t pc, uint64_t next_pc, bool taken,
+                          uint64_t target)
+{
+    bool wrong_direction = false;
+    if (traits & SL_CONDITIONAL) {
+        cpu->branches.conditional++;
+#if SL_HAS_DIRECTION_PREDICTOR
+        wrong_direction = direction_predict(&predictors->direction, cpu, pc) != taken;
+        direction_update(&predictors->direction, cpu, pc, taken);
+        cpu->branches.mispredicted += wrong_direction;
+#endif
+    }
+    if (!taken)
+        return;
+
+    uint64_t predicted = target;
+    bool from_stack = SL_HAS_RETURN_STACK && traits & SL_INDIRECT && linkage & SL_RETURN;
+#if SL_HAS_RETURN_STACK
+    if (from_stack)
+        predicted = return_pop(&predictors->returns, cpu);
+    if (traits & SL_MAY_CALL && linkage & SL_CALL)
+        return_push(&predictors->returns, cpu, next_pc);
+#endif
+#if SL_HAS_TARGET_BUFFER
+    if (!from_stack) {
+        predicted = target_predict(&predictors->targets, cpu, pc);
+        target_update(&predictors->targets, cpu, pc, target);
+    }
+#endif
+    cpu->branches.target_mispredicted += (predicted != target) & !wrong_direction;
+}
+
+#endif

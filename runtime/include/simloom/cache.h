@@ -1,0 +1,273 @@
+/* The model of one cache. Generated code gives each cache a constant shape and inlines these
+ * functions over it, so geometry and policy cost no loads and no indirect calls.
+ *
+ * A first-level cache also keeps the STC true: a line has an entry only while a hit on it needs
+ * nothing that a quick step does not do. */
+#ifndef SIMLOOM_CACHE_H
+#define SIMLOOM_CACHE_H
+
+#include <stddef.h>
+
+#include "simloom/bits.h"
+#include "simloom/cpu.h"
+#include "simloom/model.h"
+
+/* Which lines may be in the STC, as the generator derived it from the policy's `hit`. */
+enum sl_bypass {
+    SL_BYPASS_NEVER,
+    SL_BYPASS_RESIDENT, /* a hit changes nothing */
+    SL_BYPASS_STAMPED,  /* a hit only notes the time for its way, which a quick step can do */
+    SL_BYPASS_SETTLED,  /* only a set's latest line, if another hit would change nothing */
+};
+
+/* The kind of an access, as a set of these. */
+enum sl_access {
+    SL_ACCESS_WRITE = 1,
+    SL_ACCESS_WAITED = 2,     /* the processor stalls for it */
+    SL_ACCESS_WHOLE_LINE = 4, /* a write that leaves nothing of the line to be read first */
+};
+
+/* What a policy's hooks see besides their set's state. */
+struct sl_policy_context {
+    uint64_t now;
+    uint64_t *random;
+};
+
+struct sl_cache_shape {
+    uint64_t sets, ways;
+    unsigned line_shift;
+    bool write_back, write_allocate;
+
+    /* Offsets into the hierarchy's storage. Arrays are by set, then by way. */
+    size_t counters; /* struct sl_cache_counters */
+    size_t tags;     /* uint64_t: line number + 1, or 0 for an empty way */
+    size_t dirty;    /* bool */
+    size_t entries;  /* uint16_t: the STC entry that the way had last */
+    size_t policy;   /* one structure a set */
+
+    size_t policy_size;
+    void (*hit)(void *state, const struct sl_policy_context *context, uint64_t way);
+    void (*fill)(void *state, const struct sl_policy_context *context, uint64_t way);
+    uint64_t (*victim)(void *state, const struct sl_policy_context *context);
+    enum sl_bypass bypass;
+    size_t stamps; /* with SL_BYPASS_STAMPED: the offset of the times in a set's policy state */
+
+    void (*next)(void *storage, uint64_t address, unsigned access); /* NULL for memory */
+    unsigned next_line_shift;
+};
+
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): an argument is a type. */
+#define SL_CACHE_PART(type, storage, offset) ((type *)((char *)(storage) + (offset)))
+
+/* The first way with TAG, or WAYS. It has no branch for the host to mispredict. */
+SL_INLINE uint64_t sl_find_way(const uint64_t *tags, uint64_t ways, uint64_t tag)
+{
+#ifdef __AVX2__
+    typedef uint64_t __attribute__((vector_size(32), aligned(8), may_alias)) four_tags;
+    typedef double __attribute__((vector_size(32))) four_lanes;
+    if (ways % 4 == 0 && ways <= 32) {
+        uint64_t matches = UINT64_C(1) << ways;
+#pragma GCC unroll 8
+        for (uint64_t way = 0; way < ways; way += 4) {
+            four_lanes equal = (four_lanes)(*(const four_tags *)&tags[way] == tag);
+            matches |= (uint64_t)__builtin_ia32_movmskpd256(equal) << way;
+        }
+        return __builtin_ctzll(matches);
+    }
+#endif
+    uint64_t found = ways;
+    for (uint64_t way = ways; way-- > 0;)
+        found = tags[way] == tag ? way : found;
+    return found;
+}
+
+SL_INLINE uint64_t sl_cache_set(const struct sl_cache_shape *shape, uint64_t address)
+{
+    return (address >> shape->line_shift) % shape->sets;
+}
+
+SL_INLINE void *sl_policy_state(const struct sl_cache_shape *shape, void *storage, uint64_t set)
+{
+    return SL_CACHE_PART(char, storage, shape->policy) + set * shape->policy_size;
+}
+
+/* Reads or writes all of line number LINE in the next level. */
+SL_INLINE void sl_pass_line(const struct sl_cache_shape *shape, void *storage, uint64_t line,
+                            unsigned access)
+{
+    if (!shape->next)
+        return;
+    if (access & SL_ACCESS_WRITE && shape->line_shift >= shape->next_line_shift)
+        access |= SL_ACCESS_WHOLE_LINE;
+    for (uint64_t at = 0; at < 1U << shape->line_shift; at += 1U << shape->next_line_shift)
+        shape->next(storage, (line << shape->line_shift) + at, access);
+}
+
+SL_INLINE void sl_write_through(const struct sl_cache_shape *shape, void *storage, uint64_t address,
+                                unsigned access)
+{
+    if (access & SL_ACCESS_WHOLE_LINE)
+        sl_pass_line(shape, storage, address >> shape->line_shift, SL_ACCESS_WRITE);
+    else if (shape->next)
+        shape->next(storage, address, SL_ACCESS_WRITE);
+}
+
+/* Brings in the line of ADDRESS and gives its way. The victim is written back after the read, as
+ * from a write buffer. */
+SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, void *storage,
+                                 const struct sl_policy_context *context, uint64_t address,
+                                 unsigned access)
+{
+    struct sl_cache_counters *counters =
+        SL_CACHE_PART(struct sl_cache_counters, storage, shape->counters);
+    uint64_t set = sl_cache_set(shape, address);
+    uint64_t *tags = SL_CACHE_PART(uint64_t, storage, shape->tags) + set * shape->ways;
+    bool *dirty = SL_CACHE_PART(bool, storage, shape->dirty) + set * shape->ways;
+    void *policy = sl_policy_state(shape, storage, set);
+
+    /* Ways fill in order and never empty again, so the last one tells whether the set is full. */
+    uint64_t way = SL_LIKELY(tags[shape->ways - 1]) ? shape->victim(policy, context) % shape->ways
+                                                    : sl_find_way(tags, shape->ways, 0);
+    uint64_t evicted = tags[way] - 1;
+    tags[way] = (address >> shape->line_shift) + 1;
+    shape->fill(policy, context, way);
+
+    counters->waited_misses += !!(access & SL_ACCESS_WAITED);
+    if (!(access & SL_ACCESS_WHOLE_LINE))
+        sl_pass_line(shape, storage, address >> shape->line_shift, access & SL_ACCESS_WAITED);
+    if (shape->write_back && dirty[way]) {
+        dirty[way] = false;
+        counters->writebacks++;
+        sl_pass_line(shape, storage, evicted, SL_ACCESS_WRITE);
+    }
+    return way;
+}
+
+/* Models one access at time NOW. Gives the way that then holds the line, or `ways`. */
+SL_INLINE uint64_t sl_cache_access(const struct sl_cache_shape *shape, void *storage,
+                                   uint64_t address, unsigned access, uint64_t now)
+{
+    struct sl_cache_counters *counters =
+        SL_CACHE_PART(struct sl_cache_counters, storage, shape->counters);
+    struct sl_policy_context context = {now, &counters->random};
+    bool write = access & SL_ACCESS_WRITE;
+    uint64_t set = sl_cache_set(shape, address);
+    uint64_t way = sl_find_way(SL_CACHE_PART(uint64_t, storage, shape->tags) + set * shape->ways,
+                               shape->ways, (address >> shape->line_shift) + 1);
+    if (way < shape->ways) {
+        shape->hit(sl_policy_state(shape, storage, set), &context, way);
+    } else {
+        counters->misses[write]++;
+        if (!write || shape->write_allocate)
+            way = sl_cache_fill(shape, storage, &context, address, access);
+    }
+    if (write && shape->write_back && (shape->write_allocate || way < shape->ways))
+        SL_CACHE_PART(bool, storage, shape->dirty)[set * shape->ways + way] = true;
+    else if (write)
+        sl_write_through(shape, storage, address, access);
+    return way;
+}
+
+/* An access to a cache below the first level, whose clock is its own count of accesses. */
+SL_INLINE void sl_lower_access(const struct sl_cache_shape *shape, void *storage, uint64_t address,
+                               unsigned access)
+{
+    struct sl_cache_counters *counters =
+        SL_CACHE_PART(struct sl_cache_counters, storage, shape->counters);
+    sl_cache_access(shape, storage, address, access, ++counters->accesses);
+}
+
+/* Where the index of the STC entry is kept that an access to WAY outdates. */
+SL_INLINE uint16_t *sl_entry_of(const struct sl_cache_shape *shape, void *storage, uint64_t set,
+                                uint64_t way)
+{
+    return SL_CACHE_PART(uint16_t, storage, shape->entries) + set * shape->ways +
+           (shape->bypass == SL_BYPASS_SETTLED ? 0 : way);
+}
+
+/* Where quick hits on WAY write the time, or NULL if they must not happen. */
+SL_INLINE uint64_t *sl_stamp_of(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
+                                uint64_t set, uint64_t way, uint64_t now)
+{
+    char *policy = sl_policy_state(shape, cpu->caches, set);
+    if (shape->bypass == SL_BYPASS_STAMPED)
+        return (uint64_t *)(policy + shape->stamps) + way;
+    if (shape->bypass == SL_BYPASS_SETTLED) {
+        sl_wide trial[SL_MAX_SETTLED_STATE / sizeof(sl_wide)];
+        __builtin_memcpy(trial, policy, shape->policy_size);
+        shape->hit(trial, &(struct sl_policy_context){now + 1, NULL}, way);
+        if (__builtin_memcmp(trial, policy, shape->policy_size) != 0)
+            return NULL;
+    }
+    return shape->bypass == SL_BYPASS_NEVER ? NULL : &cpu->idle_stamp;
+}
+
+/* Takes out of the data STC what an access to WAY outdates. */
+SL_INLINE void sl_forget_line(const struct sl_cache_shape *shape, struct sl_cpu *cpu, uint64_t set,
+                              uint64_t way)
+{
+    struct sl_stc_entry *entry = &cpu->lines[*sl_entry_of(shape, cpu->caches, set, way)];
+    entry->read_tag = entry->write_tag = 0;
+}
+
+/* A load or store that the STC did not cover, on the page that PAGE translates. */
+SL_INLINE uint8_t *sl_data_access(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
+                                  const struct sl_stc_entry *page, uint64_t address, bool write)
+{
+    uint8_t *host = (uint8_t *)(address + page->host_offset);
+    __builtin_prefetch(host);
+    uint64_t physical = address + page->physical_offset;
+    uint64_t now = ++cpu->data_clock;
+    uint64_t set = sl_cache_set(shape, physical);
+    uint64_t way = sl_cache_access(shape, cpu->caches, physical,
+                                   SL_ACCESS_WAITED | (write ? SL_ACCESS_WRITE : 0), now);
+    if (write && !shape->write_allocate && way == shape->ways)
+        return host;
+
+    sl_forget_line(shape, cpu, set, way);
+    uint64_t *stamp = sl_stamp_of(shape, cpu, set, way, now);
+    if (shape->bypass == SL_BYPASS_STAMPED || stamp) {
+        uint64_t index = sl_line_index(address, shape->line_shift);
+        uint64_t tag = sl_stc_tag(address, shape->line_shift);
+        bool dirty = SL_CACHE_PART(bool, cpu->caches, shape->dirty)[set * shape->ways + way];
+        *sl_entry_of(shape, cpu->caches, set, way) = index;
+        cpu->lines[index] = (struct sl_stc_entry){
+            .read_tag = page->read_tag ? tag : 0,
+            .write_tag = dirty & (page->write_tag != 0) ? tag : 0,
+            .host_offset = page->host_offset,
+            .stamp = stamp,
+        };
+    }
+    return host;
+}
+
+/* A fetch that the STC did not cover, from a cache that serves nothing else. */
+SL_INLINE void sl_fetch_access(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
+                               uint64_t address)
+{
+    uint64_t physical = address + sl_executable_page(cpu, address)->physical_offset;
+    uint64_t now = ++cpu->fetch_clock;
+    uint64_t set = sl_cache_set(shape, physical);
+    uint64_t way = sl_cache_access(shape, cpu->caches, physical, SL_ACCESS_WAITED, now);
+
+    uint16_t *index = sl_entry_of(shape, cpu->caches, set, way);
+    cpu->fetch_lines[*index].tag = 0;
+    uint64_t *stamp = sl_stamp_of(shape, cpu, set, way, now);
+    if (shape->bypass == SL_BYPASS_STAMPED || stamp) {
+        *index = sl_line_index(address, shape->line_shift);
+        cpu->fetch_lines[*index] =
+            (struct sl_fetch_entry){sl_stc_tag(address, shape->line_shift), stamp};
+    }
+}
+
+/* A fetch from a cache that also serves data. It ticks the data clock, and so is never quick. */
+SL_INLINE void sl_unified_fetch_access(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
+                                       uint64_t address)
+{
+    uint64_t physical = address + sl_executable_page(cpu, address)->physical_offset;
+    uint64_t way =
+        sl_cache_access(shape, cpu->caches, physical, SL_ACCESS_WAITED, ++cpu->data_clock);
+    sl_forget_line(shape, cpu, sl_cache_set(shape, physical), way);
+}
+
+#endif

@@ -1,0 +1,18 @@
+/* Simulated time, the only clock that a guest can see. */
+#ifndef SIMLOOM_CLOCK_H
+#define SIMLOOM_CLOCK_H
+
+#include <stdint.h>
+
+struct sl_cpu;
+
+/* The time that CPU has spent running. */
+uint64_t sl_clock_busy_nanoseconds(const struct sl_cpu *cpu);
+
+/* The time since the machine started, idle time included. */
+uint64_t sl_clock_nanoseconds(const struct sl_cpu *cpu);
+
+/* Lets time pass without instructions or cycles. */
+void sl_clock_idle(struct sl_cpu *cpu, uint64_t nanoseconds);
+
+#endif

@@ -1,0 +1,21 @@
+/* The compiler extensions that hot paths rely on, under one name each. */
+#ifndef SIMLOOM_COMPILER_H
+#define SIMLOOM_COMPILER_H
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__ || __SIZEOF_POINTER__ != 8
+#error "Simloom needs a 64-bit little-endian host"
+#endif
+
+#define SL_INLINE static inline __attribute__((always_inline, unused))
+#define SL_OUTLINE static __attribute__((noinline, unused))
+#define SL_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* GCC before 15 has no musttail, and makes the same jump at -O2. */
+#if __has_attribute(musttail)
+#define SL_TAIL_CALL __attribute__((musttail)) return
+#else
+#define SL_TAIL_CALL return
+#endif
+
+#endif

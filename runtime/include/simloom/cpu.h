@@ -1,0 +1,154 @@
+/* One processor, as generated code sees it. The ISA's state and then the predictors' follow this
+ * structure in memory, so that one pointer reaches everything at constant offsets. */
+#ifndef SIMLOOM_CPU_H
+#define SIMLOOM_CPU_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "simloom/stc.h"
+
+#define SL_JUMP_ENTRIES 4096
+#define SL_STATE_ALIGNMENT 64
+
+struct sl_op;
+struct sl_cpu;
+struct sl_machine;
+
+/* The traps that every ISA has. An ISA's own are numbered from SL_TRAP_BUILT_IN_COUNT. */
+#define SL_BUILT_IN_TRAPS(X)                                                                       \
+    X(ILLEGAL_INSTRUCTION, illegal_instruction)                                                    \
+    X(MISALIGNED_FETCH, misaligned_fetch)                                                          \
+    X(UNMAPPED_ADDRESS, unmapped_address)                                                          \
+    X(FORBIDDEN_ACCESS, forbidden_access)                                                          \
+    X(BEYOND_FILE, beyond_file)
+
+enum sl_trap {
+#define SL_TRAP_CONSTANT(upper, lower) SL_TRAP_##upper,
+    SL_BUILT_IN_TRAPS(SL_TRAP_CONSTANT)
+#undef SL_TRAP_CONSTANT
+        SL_TRAP_BUILT_IN_COUNT
+};
+
+/* Why the engine must stop when the current instruction ends. */
+enum sl_request {
+    SL_REQUEST_SYSTEM_CALL = 1,
+    SL_REQUEST_DECODE = 2, /* a store changed decoded code */
+};
+
+/* How a mode performs an access that the STC does not cover. READ and WRITE take an access that
+ * stays within one granule, raise its faults, tell the models and give its host address. */
+struct sl_memory_path {
+    uint8_t *(*read)(struct sl_cpu *cpu, uint64_t address);
+    uint8_t *(*write)(struct sl_cpu *cpu, uint64_t address, unsigned size);
+    void (*fetch)(struct sl_cpu *cpu, uint64_t address); /* or NULL */
+    unsigned data_shift, fetch_shift;                    /* of the granules */
+    /* A fetch from the line of the previous fetch can change the model. */
+    bool fetch_every_instruction;
+};
+
+struct sl_jump_entry {
+    uint64_t pc;
+    const struct sl_op *op;
+};
+
+struct sl_branch_counters {
+    uint64_t conditional, mispredicted, target_mispredicted;
+};
+
+struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
+    struct sl_stc_entry pages[SL_PAGE_ENTRIES];
+    struct sl_stc_entry lines[SL_LINE_ENTRIES];
+    struct sl_stc_entry fetch_pages[SL_FETCH_PAGE_ENTRIES];
+    struct sl_fetch_entry fetch_lines[SL_LINE_ENTRIES];
+    struct sl_jump_entry jumps[SL_JUMP_ENTRIES];
+
+    /* While handlers run, these three lag: see `op`. */
+    uint64_t pc;
+    uint64_t instructions;
+    uint64_t fetches; /* lines touched by fetches */
+
+    /* Handlers keep their place, their budget and the data clock in registers. They save them here
+     * before they call out and when they return. `op` is NULL outside the threaded engine. */
+    const struct sl_op *op;
+    int64_t budget;
+    uint64_t data_clock;  /* lines touched by loads and stores: the first data cache's time */
+    uint64_t fetch_clock; /* the first instruction cache's time */
+    uint64_t idle_stamp;  /* takes the stamps that no policy wants */
+
+    struct sl_branch_counters branches;
+    uint64_t random;     /* the predictors' sequence */
+    unsigned requests;   /* a set of enum sl_request */
+    uint8_t float_flags; /* those of the host FPU are still to be added */
+    struct sl_memory_path memory;
+    void *caches;
+    struct sl_machine *machine;
+};
+
+SL_INLINE void *sl_isa_state(struct sl_cpu *cpu)
+{
+    return cpu + 1;
+}
+
+SL_INLINE uint64_t sl_state_size(uint64_t size)
+{
+    return (size + SL_STATE_ALIGNMENT - 1) / SL_STATE_ALIGNMENT * SL_STATE_ALIGNMENT;
+}
+
+SL_INLINE void *sl_predictor_state(struct sl_cpu *cpu, uint64_t isa_state_size)
+{
+    return (char *)sl_isa_state(cpu) + sl_state_size(isa_state_size);
+}
+
+SL_INLINE uint64_t sl_jump_index(uint64_t pc)
+{
+    return (pc >> 1) % SL_JUMP_ENTRIES;
+}
+
+/* Abandons the current instruction with a trap. */
+__attribute__((noreturn)) void sl_cpu_raise(struct sl_cpu *cpu, unsigned trap, uint64_t value);
+
+/* The counters as they stood before the current instruction retired. */
+uint64_t sl_cpu_instructions(const struct sl_cpu *cpu);
+uint64_t sl_cpu_cycles(const struct sl_cpu *cpu);
+
+/* Fills the page entry for ADDRESS, or raises the fault. For a write, also drops the decoded code
+ * in those SIZE bytes; the entry's write tag is set only if the page has no code. */
+const struct sl_stc_entry *sl_page_for_read(struct sl_cpu *cpu, uint64_t address);
+const struct sl_stc_entry *sl_page_for_write(struct sl_cpu *cpu, uint64_t address, unsigned size);
+const struct sl_stc_entry *sl_page_for_fetch(struct sl_cpu *cpu, uint64_t address);
+
+/* The memory path where no cache is modelled. */
+uint8_t *sl_plain_read(struct sl_cpu *cpu, uint64_t address);
+uint8_t *sl_plain_write(struct sl_cpu *cpu, uint64_t address, unsigned size);
+
+/* Accesses that span granules. The value is in the host's byte order. */
+uint64_t sl_load_spanning(struct sl_cpu *cpu, uint64_t address, unsigned size);
+void sl_store_spanning(struct sl_cpu *cpu, uint64_t address, unsigned size, uint64_t value);
+
+SL_INLINE const struct sl_stc_entry *sl_readable_page(struct sl_cpu *cpu, uint64_t address)
+{
+    const struct sl_stc_entry *page = &cpu->pages[sl_page_index(address)];
+    if (SL_UNLIKELY(page->read_tag != sl_stc_tag(address, SL_PAGE_SHIFT)))
+        return sl_page_for_read(cpu, address);
+    return page;
+}
+
+SL_INLINE const struct sl_stc_entry *sl_writable_page(struct sl_cpu *cpu, uint64_t address,
+                                                      unsigned size)
+{
+    const struct sl_stc_entry *page = &cpu->pages[sl_page_index(address)];
+    if (SL_UNLIKELY(page->write_tag != sl_stc_tag(address, SL_PAGE_SHIFT)))
+        return sl_page_for_write(cpu, address, size);
+    return page;
+}
+
+SL_INLINE const struct sl_stc_entry *sl_executable_page(struct sl_cpu *cpu, uint64_t address)
+{
+    const struct sl_stc_entry *page = &cpu->fetch_pages[sl_fetch_page_index(address)];
+    if (SL_UNLIKELY(page->read_tag != sl_stc_tag(address, SL_PAGE_SHIFT)))
+        return sl_page_for_fetch(cpu, address);
+    return page;
+}
+
+#endif

@@ -1,0 +1,41 @@
+/* The handlers of the threaded engine's own ops. One file of each mode includes this. */
+#ifndef SIMLOOM_ENGINE_OPS_H
+#define SIMLOOM_ENGINE_OPS_H
+
+#include "simloom/handler.h"
+
+__attribute__((noinline)) SL_HANDLER(leave)
+{
+    SL_ENTER()
+    sl_save(&thread);
+    return SL_EXIT_JUMP;
+}
+
+/* The fetch cannot fault: a block exists only while its pages are executable. */
+__attribute__((noinline)) SL_HANDLER(careful_fetch)
+{
+    SL_ENTER()
+    cpu->data_clock = clock;
+    cpu->memory.fetch(cpu, op->operands);
+    thread.clock = cpu->data_clock;
+    thread.op++;
+    SL_DISPATCH();
+}
+
+SL_HANDLER(careful_fetch_more)
+{
+    SL_ENTER()
+    cpu->fetches++;
+    SL_GO_TO(SL_MODE(careful_fetch));
+}
+
+SL_HANDLER(careful_continue)
+{
+    SL_ENTER()
+    const struct sl_site *site = sl_op_site(op, sl_op_slots(0, SL_USES_PC));
+    if (sl_transfer(&thread, site, site->pc, false, false) == SL_FLOW_LEAVE)
+        SL_GO_TO(SL_MODE(leave));
+    SL_DISPATCH();
+}
+
+#endif

@@ -1,0 +1,96 @@
+/* An instruction set, as generated from an `.isa` description.
+ *
+ * A form is one encoding. An operation is one behaviour: a compressed form decodes to the operation
+ * that it expands to. */
+#ifndef SIMLOOM_ISA_H
+#define SIMLOOM_ISA_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define SL_MAX_INSTRUCTION_BYTES 8
+#define SL_MAX_OPERANDS 8
+
+struct sl_step;
+
+/* What the generator inferred from an operation's body. */
+enum sl_trait {
+    SL_USES_PC = 1,
+    SL_JUMPS = 2,
+    SL_CONDITIONAL = 4, /* it may or may not jump */
+    SL_INDIRECT = 8,    /* its target depends on state */
+    SL_MAY_CALL = 16,   /* it can write a link register */
+    SL_ENDS_BLOCK = 32,
+};
+
+/* What a jump does with the link registers. */
+enum sl_linkage {
+    SL_CALL = 1,
+    SL_RETURN = 2,
+};
+
+struct sl_operation {
+    unsigned traits;
+    unsigned operand_size; /* of its operand structure */
+};
+
+struct sl_decoded {
+    unsigned form, operation;
+    unsigned length; /* in bytes */
+    unsigned linkage;
+    uint64_t operands[2 * SL_MAX_OPERANDS]; /* room for any operation's operand structure */
+};
+
+enum sl_operand_style {
+    SL_OPERAND_UNSIGNED,
+    SL_OPERAND_SIGNED,
+    SL_OPERAND_HEX,
+    SL_OPERAND_RELATIVE,
+};
+
+struct sl_operand_name {
+    uint64_t value;
+    const char *name;
+};
+
+/* How an operand is written in assembly: by its name if it has one, else in its style. */
+struct sl_operand_syntax {
+    enum sl_operand_style style;
+    const struct sl_operand_name *names;
+    size_t name_count;
+};
+
+struct sl_form {
+    const char *text; /* the assembly, with {} for each operand */
+    const struct sl_operand_syntax *operands[SL_MAX_OPERANDS];
+};
+
+/* The bits that all instructions of one length share. */
+struct sl_length_class {
+    unsigned length;
+    uint64_t mask, match;
+};
+
+/* A word holds `longest` bytes from an instruction's address on, in the ISA's byte order. */
+struct sl_isa {
+    const char *name;
+    bool big_endian;
+    unsigned address_width;
+    unsigned shortest, longest; /* instruction lengths, in bytes */
+    unsigned alignment;
+    const struct sl_length_class *lengths; /* ascending, up to `longest` */
+    size_t state_size;
+    const char *const *trap_names; /* by number, the built-in ones included */
+    const struct sl_operation *operations;
+    unsigned operation_count;
+    const struct sl_form *forms;
+
+    void (*reset)(void *state);
+    bool (*decode)(uint64_t word, struct sl_decoded *decoded);
+    void (*execute)(struct sl_step *step, const struct sl_decoded *decoded); /* a careful step */
+    /* The operands of a form in the order of its text, signed ones sign-extended. */
+    void (*extract)(unsigned form, uint64_t word, uint64_t *values);
+};
+
+#endif

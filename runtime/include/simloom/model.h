@@ -1,0 +1,87 @@
+/* A machine, as generated code hands it to the runtime. */
+#ifndef SIMLOOM_MODEL_H
+#define SIMLOOM_MODEL_H
+
+#include "simloom/abi.h"
+#include "simloom/cpu.h"
+#include "simloom/isa.h"
+#include "simloom/op.h"
+
+/* The most bytes of policy state a set can have and still be tried for SL_BYPASS_SETTLED. */
+#define SL_MAX_SETTLED_STATE 256
+
+enum sl_mode {
+    SL_MODE_FAST,
+    SL_MODE_CACHE,
+    SL_MODE_COUNT,
+};
+
+enum sl_serves {
+    SL_SERVES_INSTRUCTIONS = 1,
+    SL_SERVES_DATA = 2,
+};
+
+struct sl_cache_counters {
+    uint64_t accesses;      /* the CPU counts those of a first-level cache */
+    uint64_t misses[2];     /* of reads, of writes */
+    uint64_t waited_misses; /* those that stalled the processor */
+    uint64_t writebacks;
+    uint64_t random; /* the policy's sequence */
+};
+
+struct sl_cache_summary {
+    const char *name, *policy;
+    uint64_t size, line, ways;
+    unsigned serves;       /* a set of enum sl_serves; empty below the first level */
+    uint64_t latency;      /* of the cache itself */
+    uint64_t miss_latency; /* of what is behind it */
+    size_t counters;       /* their offset in the hierarchy's storage */
+};
+
+struct sl_hierarchy {
+    const struct sl_cache_summary *caches;
+    size_t count;
+    size_t storage_size;
+    void (*reset)(void *storage); /* takes zeroed storage */
+    struct sl_memory_path path;
+};
+
+struct sl_predictors {
+    const char *direction, *targets, *returns; /* their names, or NULL where there is none */
+    size_t state_size;
+    void (*reset)(void *state); /* takes zeroed state */
+    void (*jump)(struct sl_cpu *cpu, unsigned traits, unsigned linkage, uint64_t pc,
+                 uint64_t next_pc, bool taken, uint64_t target);
+};
+
+enum sl_setting_type {
+    SL_SETTING_NUMBER,
+    SL_SETTING_TRUTH,
+    SL_SETTING_TEXT,
+};
+
+struct sl_setting {
+    const char *key;
+    enum sl_setting_type type;
+    int64_t number;
+    const char *text;
+};
+
+struct sl_model {
+    const char *name;
+    const struct sl_setting *settings;
+    size_t setting_count;
+    uint64_t frequency; /* in hertz */
+    uint64_t mispredict_penalty;
+    const struct sl_isa *isa;
+    const struct sl_abi *abi;
+    const struct sl_hierarchy *hierarchy;
+    const struct sl_predictors *predictors;
+    const struct sl_handlers *handlers[SL_MODE_COUNT];
+    bool needs_x86_64_v3; /* the generated code was compiled for that level of host */
+};
+
+/* The main function of a built simulator. */
+int sl_main(const struct sl_model *model, int argc, char **argv);
+
+#endif

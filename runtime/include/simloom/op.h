@@ -1,0 +1,78 @@
+/* Decoded code, as the threaded engine lays it out and handlers read it.
+ *
+ * A block is a run of ops, each a whole number of 16-byte slots: the handler, the operand
+ * structure, and for an operation that uses the pc a last slot that holds its site. */
+#ifndef SIMLOOM_OP_H
+#define SIMLOOM_OP_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "simloom/compiler.h"
+#include "simloom/isa.h"
+
+#define SL_MAX_FUSED 4
+
+struct sl_cpu;
+struct sl_op;
+
+/* Why the handlers returned. cpu->op is the op that was running. */
+enum sl_exit {
+    SL_EXIT_JUMP,  /* it jumped to cpu->pc, and the budget is charged */
+    SL_EXIT_AFTER, /* it ended with a request pending, and the budget is not charged */
+};
+
+/* BUDGET is charged for a block's instructions when the block is left, and the handlers return
+ * once it is negative. CLOCK is the data clock. */
+typedef enum sl_exit sl_handler(const struct sl_op *op, struct sl_cpu *cpu, int64_t budget,
+                                uint64_t clock);
+
+struct sl_op {
+    sl_handler *handler;
+    uint64_t operands;
+};
+
+struct sl_site {
+    uint64_t pc;
+    int32_t link;    /* bytes from the op to its direct target's block, or SL_UNLINKED */
+    uint8_t retired; /* instructions of the block up to and including this one */
+    uint8_t length;
+    uint8_t linkage;
+};
+
+/* No block starts an odd number of bytes away. */
+#define SL_UNLINKED 1
+
+/* The engine's own ops, numbered before the ISA's operations. */
+enum sl_engine_op {
+    SL_OP_FETCH,      /* models the fetch from the address in `operands` */
+    SL_OP_FETCH_MORE, /* the same, for a further line of one instruction */
+    SL_OP_CONTINUE,   /* goes on in the block at its site's pc */
+    SL_OP_FIRST_OPERATION,
+};
+
+/* One handler for a sequence of ops. */
+struct sl_fusion {
+    sl_handler *handler;
+    uint16_t length;
+    uint16_t ops[SL_MAX_FUSED];
+};
+
+/* A mode's handlers. Every op has a fusion of length 1. */
+struct sl_handlers {
+    const struct sl_fusion *fusions;
+    size_t count;
+};
+
+SL_INLINE unsigned sl_op_slots(size_t operand_size, unsigned traits)
+{
+    size_t bytes = offsetof(struct sl_op, operands) + operand_size;
+    return (bytes + sizeof(struct sl_op) - 1) / sizeof(struct sl_op) + !!(traits & SL_USES_PC);
+}
+
+SL_INLINE struct sl_site *sl_op_site(const struct sl_op *op, unsigned slots)
+{
+    return (struct sl_site *)(op + slots - 1);
+}
+
+#endif

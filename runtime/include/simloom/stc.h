@@ -1,0 +1,53 @@
+/* The Simulator Translation Cache: direct-mapped tables of the accesses that need no model.
+ *
+ * An entry covers one aligned granule, a page or a cache line. Its tags hold the granule's last
+ * address, so zeroed memory is an empty table. The entry is chosen by an access's first byte and
+ * compared with its last, so one compare also rejects an access that leaves the granule. */
+#ifndef SIMLOOM_STC_H
+#define SIMLOOM_STC_H
+
+#include <stdint.h>
+
+#include "simloom/compiler.h"
+#include "simloom/page.h"
+
+#define SL_PAGE_ENTRIES 16384
+#define SL_FETCH_PAGE_ENTRIES 1024
+#define SL_LINE_ENTRIES 4096
+
+struct sl_stc_entry {
+    uint64_t read_tag, write_tag;
+    uintptr_t host_offset; /* host address less guest address */
+    union {
+        uint64_t physical_offset; /* of a page: physical address less guest address */
+        uint64_t *stamp;          /* of a line: where a hit writes the time */
+    };
+};
+
+/* A line that instructions can be fetched from. */
+struct sl_fetch_entry {
+    uint64_t tag;
+    uint64_t *stamp;
+};
+
+SL_INLINE uint64_t sl_stc_tag(uint64_t address, unsigned shift)
+{
+    return address | ((UINT64_C(1) << shift) - 1);
+}
+
+SL_INLINE uint64_t sl_page_index(uint64_t address)
+{
+    return (address >> SL_PAGE_SHIFT) % SL_PAGE_ENTRIES;
+}
+
+SL_INLINE uint64_t sl_fetch_page_index(uint64_t address)
+{
+    return (address >> SL_PAGE_SHIFT) % SL_FETCH_PAGE_ENTRIES;
+}
+
+SL_INLINE uint64_t sl_line_index(uint64_t address, unsigned shift)
+{
+    return (address >> shift) % SL_LINE_ENTRIES;
+}
+
+#endif

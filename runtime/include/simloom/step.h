@@ -1,0 +1,144 @@
+/* What the semantics of an instruction can do. Every engine runs the same generated function over
+ * a step, in one of two ways.
+ *
+ * A quick step calls nothing. Where it would have to (an STC miss, a trap, floating point that the
+ * host cannot do) it sets `missed` and returns before it has changed any state, and the engine runs
+ * the instruction again as a careful step, which always completes or traps. All of this is inlined,
+ * so `quick` and the STC's shape are constants. */
+#ifndef SIMLOOM_STEP_H
+#define SIMLOOM_STEP_H
+
+#include "simloom/bits.h"
+#include "simloom/clock.h"
+#include "simloom/cpu.h"
+#include "simloom/float.h"
+#include "simloom/float_host.h"
+
+struct sl_step {
+    struct sl_cpu *cpu;
+    uint64_t pc, next_pc;
+    uint64_t target;
+    bool taken;
+
+    bool quick, missed;
+    unsigned line_shift; /* of a quick step: 0 to use the page table, else the line table */
+    uint64_t clock;      /* of a quick step: the data clock */
+};
+
+SL_INLINE void sl_jump(struct sl_step *step, uint64_t target)
+{
+    step->taken = true;
+    step->target = target;
+}
+
+SL_INLINE void sl_raise(struct sl_step *step, unsigned trap, uint64_t value)
+{
+    if (!step->quick)
+        sl_cpu_raise(step->cpu, trap, value);
+    step->missed = true;
+}
+
+SL_INLINE void sl_system_call(struct sl_step *step)
+{
+    step->cpu->requests |= SL_REQUEST_SYSTEM_CALL;
+}
+
+/* The host address of an access that the STC covers. Sets `missed` for any other. */
+SL_INLINE uint8_t *sl_look_up(struct sl_step *step, uint64_t address, unsigned size, bool write)
+{
+    unsigned shift = step->line_shift ? step->line_shift : SL_PAGE_SHIFT;
+    const struct sl_stc_entry *entry = step->line_shift
+                                           ? &step->cpu->lines[sl_line_index(address, shift)]
+                                           : &step->cpu->pages[sl_page_index(address)];
+    uint64_t tag = write ? entry->write_tag : entry->read_tag;
+    step->missed = SL_UNLIKELY(tag != sl_stc_tag(address + size - 1, shift));
+    uint8_t *host = (uint8_t *)(address + entry->host_offset);
+    if (step->line_shift && !step->missed)
+        *entry->stamp = ++step->clock;
+    return host;
+}
+
+SL_INLINE bool sl_spans_granules(const struct sl_cpu *cpu, uint64_t address, unsigned size)
+{
+    return SL_UNLIKELY((address ^ (address + size - 1)) >> cpu->memory.data_shift);
+}
+
+SL_INLINE uint64_t sl_read_host(const uint8_t *host, unsigned size)
+{
+    typedef uint16_t __attribute__((aligned(1), may_alias)) loose16;
+    typedef uint32_t __attribute__((aligned(1), may_alias)) loose32;
+    typedef uint64_t __attribute__((aligned(1), may_alias)) loose64;
+    return size == 1   ? *host
+           : size == 2 ? *(const loose16 *)host
+           : size == 4 ? *(const loose32 *)host
+                       : *(const loose64 *)host;
+}
+
+SL_INLINE void sl_write_host(uint8_t *host, unsigned size, uint64_t value)
+{
+    uint16_t half = value;
+    uint32_t word = value;
+    if (size == 1)
+        *host = value;
+    else if (size == 2)
+        __builtin_memcpy(host, &half, sizeof half);
+    else if (size == 4)
+        __builtin_memcpy(host, &word, sizeof word);
+    else
+        __builtin_memcpy(host, &value, sizeof value);
+}
+
+/* Converts between the host's byte order and big-endian order. */
+SL_INLINE uint64_t sl_swap(uint64_t value, unsigned size)
+{
+    return size == 4 ? __builtin_bswap32(value) : __builtin_bswap64(value) >> (64 - 8 * size);
+}
+
+SL_INLINE uint64_t sl_load(struct sl_step *step, uint64_t address, unsigned size)
+{
+    if (step->quick) {
+        const uint8_t *host = sl_look_up(step, address, size, false);
+        return step->missed ? 0 : sl_read_host(host, size);
+    }
+    if (sl_spans_granules(step->cpu, address, size))
+        return sl_load_spanning(step->cpu, address, size);
+    return sl_read_host(step->cpu->memory.read(step->cpu, address), size);
+}
+
+SL_INLINE void sl_store(struct sl_step *step, uint64_t address, unsigned size, uint64_t value)
+{
+    if (step->quick) {
+        uint8_t *host = sl_look_up(step, address, size, true);
+        if (!step->missed)
+            sl_write_host(host, size, value);
+    } else if (sl_spans_granules(step->cpu, address, size)) {
+        sl_store_spanning(step->cpu, address, size, value);
+    } else {
+        sl_write_host(step->cpu->memory.write(step->cpu, address, size), size, value);
+    }
+}
+
+/* A quick step uses the host FPU and a careful one exact software. Flags only accumulate, so it is
+ * harmless that a quick step may have raised some before it missed. */
+#define SL_FLOAT(step, operation, ...)                                                             \
+    ({                                                                                             \
+        uint64_t result_ = 0;                                                                      \
+        if ((step)->quick)                                                                         \
+            (step)->missed = !sl_float_host_##operation(&result_, __VA_ARGS__);                    \
+        else                                                                                       \
+            result_ = sl_float_##operation(&(step)->cpu->float_flags, __VA_ARGS__);                \
+        result_;                                                                                   \
+    })
+
+SL_INLINE uint64_t sl_get_float_flags(struct sl_cpu *cpu)
+{
+    return cpu->float_flags |= sl_float_host_take_flags();
+}
+
+SL_INLINE void sl_set_float_flags(struct sl_cpu *cpu, uint64_t flags)
+{
+    sl_float_host_take_flags();
+    cpu->float_flags = flags;
+}
+
+#endif

@@ -1,0 +1,14 @@
+/* The slow side of the STC: filling page entries, page faults, and taking entries out. The part
+ * that generated code calls is declared in simloom/cpu.h. */
+#ifndef SIMLOOM_MEMORY_ACCESS_H
+#define SIMLOOM_MEMORY_ACCESS_H
+
+#include "engine/machine.h"
+
+/* The trap for a FAULT at ADDRESS in an access that needed RIGHT. */
+struct sl_trap_record sl_page_trap(enum sl_page_fault fault, uint64_t address, enum sl_right right);
+
+/* Removes every entry for the pages of this range. */
+void sl_stc_forget(struct sl_cpu *cpu, uint64_t address, uint64_t length);
+
+#endif

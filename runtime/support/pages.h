@@ -1,0 +1,13 @@
+/* Large zeroed allocations that cost memory only where they are touched. */
+#ifndef SIMLOOM_SUPPORT_PAGES_H
+#define SIMLOOM_SUPPORT_PAGES_H
+
+#include <stddef.h>
+
+/* Returns page-aligned memory, or NULL. */
+void *sl_pages_allocate(size_t size);
+
+/* PAGES may be NULL. */
+void sl_pages_free(void *pages, size_t size);
+
+#endif
