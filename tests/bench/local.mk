@@ -1,0 +1,19 @@
+EXTRA_DIST += \
+	tests/bench/build.sh \
+	tests/bench/run \
+	tests/bench/speed.sh \
+	tests/bench/table.awk \
+	tests/bench/workloads/empty.c \
+	tests/bench/workloads/mixed.lua \
+	tests/bench/workloads/numeric.c \
+	tests/bench/workloads/scatter.c \
+	tests/bench/workloads/shop.sql \
+	tests/bench/workloads/text.lua
+
+.PHONY: bench clean-bench
+bench: all
+	@top_builddir=. $(srcdir)/tests/bench/run
+
+clean-local: clean-bench
+clean-bench:
+	rm -rf bench

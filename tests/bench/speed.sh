@@ -1,0 +1,115 @@
+# shellcheck shell=bash
+# Times each workload under Simloom and its peers, and prints the table. Sourced by `run`.
+# shellcheck disable=SC2154
+
+runners=(qemu fast cachegrind cache)
+
+# Fills the working directory: guest/ and native/ are sysroots of the same Debian packages.
+prepare_workloads() {
+    local packages=(lua5.4 bzip2 sqlite3) root kernel
+    root=$(simloom-sysroot riscv64 "${packages[@]}")
+    ln -sfn "$root" guest
+    root=$(simloom-sysroot "$(dpkg --print-architecture)" "${packages[@]}")
+    ln -sfn "$root" native
+    choose_native_programs
+
+    cp -f "$sources"/{mixed.lua,shop.sql} .
+    "${native_loader[@]}" "${native_bin}lua5.4" "$sources/text.lua" >text
+    for kernel in numeric scatter; do
+        riscv64-linux-gnu-gcc -O2 -static -o "$kernel.riscv64" "$sources/$kernel.c" -lm
+        cc -O2 -static -o "$kernel.native" "$sources/$kernel.c" -lm
+    done
+    : >commands
+}
+
+# Sets native_loader and native_bin. The unpacked programs need their own C library, hence their own
+# loader, and an old Valgrind may not cope with that.
+choose_native_programs() {
+    local interpreter libraries
+    interpreter=$(readelf -l native/usr/bin/lua5.4 | sed -n 's/.*interpreter: \(.*\)]/\1/p')
+    libraries=(native/usr/lib/*/libc.so.6)
+    native_loader=("native$interpreter" --library-path "${libraries[0]%/*}")
+    native_bin=native/usr/bin/
+    if ! valgrind --tool=none "${native_loader[@]}" "${native_bin}lua5.4" -v &>/dev/null; then
+        needs lua5.4 bzip2 sqlite3
+        native_loader=()
+        native_bin=
+    fi
+}
+
+# Sets command to the command line of WORKLOAD under RUNNER.
+choose_command() {
+    local workload=$1 runner=$2 arguments=() guest native
+    case $workload in
+    lua) arguments=(lua5.4 mixed.lua) ;;
+    bzip2) arguments=(bzip2 -9 -c text) ;;
+    sqlite3) arguments=(sqlite3 -init /dev/null :memory: ".read shop.sql") ;;
+    esac
+    if ((${#arguments[@]})); then
+        guest=("guest/usr/bin/${arguments[0]}" "${arguments[@]:1}")
+        native=("${native_loader[@]}" "$native_bin${arguments[0]}" "${arguments[@]:1}")
+    else
+        guest=("./$workload.riscv64")
+        native=("./$workload.native")
+    fi
+
+    # A guest of Simloom has an empty environment, so the peers' guests get next to none.
+    case $runner in
+    qemu) command=(env -i PATH="$PATH" qemu-riscv64 -L guest "${guest[@]}") ;;
+    cachegrind)
+        command=(env -i PATH="$PATH" valgrind --tool=cachegrind --cache-sim=yes --branch-sim=yes
+            "--I1=32768,8,64" "--D1=32768,8,64" "--LL=524288,8,64"
+            --cachegrind-out-file="$workload.cachegrind.counts" "${native[@]}")
+        ;;
+    *)
+        command=(simloom run rv64 --engine threaded --mode "$runner" --quiet
+            --stats "$workload.$runner.json" --sysroot guest "${guest[@]}")
+        ;;
+    esac
+}
+
+# Prints WORKLOAD, its instruction count, and each runner's least time. The runners take turns, so
+# that a slow spell of the host does not fall on one of them.
+measure_workload() {
+    local workload=$1 round runner instructions
+    local -A best=()
+    for ((round = 1; round <= rounds; round++)); do
+        progress "$workload, round $round of $rounds"
+        for runner in "${runners[@]}"; do
+            choose_command "$workload" "$runner"
+            ((round > 1)) || record_command
+            timed "$workload.$runner" "${command[@]}"
+            cmp -s "$workload.qemu.out" "$workload.$runner.out" ||
+                die "$PWD/$workload.$runner.out differs from $workload.qemu.out"
+            ((${best[$runner]:-$elapsed} < elapsed)) || best[$runner]=$elapsed
+        done
+    done
+    instructions=$(jq .stats.instructions "$workload.fast.json")
+    echo "$workload $instructions ${best[qemu]} ${best[fast]} ${best[cachegrind]} ${best[cache]}"
+}
+
+record_command() {
+    local line
+    printf -v line '%q ' "${command[@]}"
+    echo "${line#env -i PATH=* }" >>commands
+}
+
+# report_speed WORKLOAD...
+report_speed() {
+    local workload mode
+    prepare_workloads
+    progress "building the simulator"
+    for mode in fast cache; do
+        timed warm-up simloom run rv64 --engine threaded --mode "$mode" --quiet ./empty.riscv64
+    done
+    for workload; do measure_workload "$workload"; done >measurements
+
+    echo
+    echo "Least wall time of $rounds round(s). Ratios are speeds: above 1, Simloom is faster."
+    [ -n "$native_bin" ] ||
+        echo "Cachegrind ran the installed lua5.4, bzip2 and sqlite3, whose versions may differ."
+    echo
+    awk -f "$here/table.awk" measurements
+    echo
+    echo "The programs, inputs and command lines are in $PWD."
+}
