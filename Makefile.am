@@ -17,6 +17,7 @@ include runtime/float/local.mk
 include runtime/process/local.mk
 include gen/local.mk
 include desc/local.mk
+include examples/demo/local.mk
 include tools/local.mk
 include tests/local.mk
 include tests/bench/local.mk
