@@ -5,3 +5,10 @@ CLEANFILES += simloom-sysroot
 
 simloom-sysroot: $(srcdir)/tools/simloom-sysroot
 	$(AM_V_GEN)$(INSTALL_SCRIPT) $(srcdir)/tools/simloom-sysroot $@
+
+# What tools/lint needs of the build: the generated headers, and the compiler's flags.
+EXTRA_DIST += .ci/run .clang-format .clang-tidy tools/lint
+CLEANFILES += lint-flags
+
+lint-flags: Makefile $(BUILT_SOURCES)
+	$(AM_V_GEN)$(file >$@,$(DEFS) $(AM_CPPFLAGS) $(MPFR_CFLAGS) $(CPPFLAGS) -std=gnu11)
