@@ -7,7 +7,7 @@ simloom-sysroot: $(srcdir)/tools/simloom-sysroot
 	$(AM_V_GEN)$(INSTALL_SCRIPT) $(srcdir)/tools/simloom-sysroot $@
 
 # What tools/lint needs of the build: the generated headers, and the compiler's flags.
-EXTRA_DIST += .ci/run .clang-format .clang-tidy tools/lint
+EXTRA_DIST += .ci/run .clang-format .clang-tidy tools/lint tools/lint-machine.h
 CLEANFILES += lint-flags
 
 lint-flags: Makefile $(BUILT_SOURCES)
