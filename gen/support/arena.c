@@ -1,0 +1,80 @@
+#include "support/arena.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define CHUNK_BYTES (1 << 20)
+#define ALIGNMENT 16
+
+struct arena_chunk {
+    struct arena_chunk *next;
+    _Alignas(ALIGNMENT) char bytes[];
+};
+
+void *arena_allocate(struct arena *arena, size_t size)
+{
+    size = (size / ALIGNMENT + 1) * ALIGNMENT;
+    if (size > arena->room) {
+        size_t room = size > CHUNK_BYTES ? size : CHUNK_BYTES;
+        struct arena_chunk *chunk = calloc(1, sizeof *chunk + room);
+        if (!chunk) {
+            arena->exhausted();
+            abort();
+        }
+        chunk->next = arena->chunks;
+        arena->chunks = chunk;
+        arena->free = chunk->bytes;
+        arena->room = room;
+    }
+    arena->room -= size;
+    arena->free += size;
+    return arena->free - size;
+}
+
+void arena_release(struct arena *arena)
+{
+    while (arena->chunks) {
+        struct arena_chunk *chunk = arena->chunks;
+        arena->chunks = chunk->next;
+        free(chunk);
+    }
+    arena->room = 0;
+}
+
+void *arena_grow(struct arena *arena, void *items, size_t count, size_t size)
+{
+    if (count & (count - 1))
+        return items;
+    void *grown = arena_allocate(arena, (count ? 2 * count : 1) * size);
+    return count ? memcpy(grown, items, count * size) : grown;
+}
+
+char *arena_copy(struct arena *arena, const char *text, size_t length)
+{
+    return memcpy(arena_allocate(arena, length + 1), text, length);
+}
+
+char *arena_format_list(struct arena *arena, const char *format, va_list arguments)
+{
+    char first_try[256];
+    va_list again;
+    va_copy(again, arguments);
+    size_t length = vsnprintf(first_try, sizeof first_try, format, arguments);
+    char *text = arena_allocate(arena, length + 1);
+    if (length < sizeof first_try)
+        memcpy(text, first_try, length + 1);
+    else
+        vsnprintf(text, length + 1, format, again);
+    va_end(again);
+    return text;
+}
+
+char *arena_format(struct arena *arena, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *text = arena_format_list(arena, format, arguments);
+    va_end(arguments);
+    return text;
+}

@@ -1,0 +1,24 @@
+/* Whole files and directories. On failure these leave the reason in errno. */
+#ifndef SIMLOOM_SUPPORT_FILE_H
+#define SIMLOOM_SUPPORT_FILE_H
+
+#include "support/text.h"
+
+/* Appends the file's bytes to CONTENTS. More than LIMIT of them is EFBIG. */
+bool file_read(const char *path, size_t limit, struct text *contents);
+
+/* Adds the paths of the files under DIRECTORY, at any depth, in the order of their names. */
+void file_list(struct arena *arena, const char *directory, string_list *paths);
+
+/* Makes DIRECTORY and its missing parents. */
+bool file_make_directory(struct arena *arena, const char *directory);
+
+/* Removes a directory that holds only files. */
+void file_remove_directory(struct arena *arena, const char *directory);
+
+const char *file_base_name(const char *path);
+
+/* NAME as seen from the directory that holds PATH. */
+const char *file_beside(struct arena *arena, const char *path, const char *name);
+
+#endif
