@@ -39,7 +39,7 @@ static int open_on_host(struct sl_process *process, const struct sl_place *place
 
     /* The guest's mask holds only for the call, or it would apply to Simloom's own files. */
     mode_t host_mask = fresh || nameless ? umask(process->creation_mask) : 0;
-    int host = TEMP_FAILURE_RETRY(openat(place->directory, place->path, flags | O_CLOEXEC, mode));
+    int host = openat(place->directory, place->path, flags | O_CLOEXEC, mode);
     if (fresh || nameless)
         umask(host_mask);
     if (host < 0)
@@ -180,7 +180,7 @@ static int lock(struct sl_process *process, int host, int command, uint64_t addr
         .l_start = sl_record_get_signed(&record, "start"),
         .l_len = sl_record_get_signed(&record, "len"),
     };
-    if (TEMP_FAILURE_RETRY(fcntl(host, command, &range)) != 0)
+    if (fcntl(host, command, &range) != 0)
         return -errno;
     if (command != F_GETLK && command != F_OFD_GETLK)
         return 0;
@@ -257,7 +257,7 @@ static int64_t serve_flock(struct sl_process *process, const uint64_t *argument)
 {
     int operation = (int)sl_flags_to_host(process, &flock_flags, argument[1]);
     int host = sl_descriptor_host(process, argument[0]);
-    return sl_result(TEMP_FAILURE_RETRY(flock(host, operation)));
+    return sl_result(flock(host, operation));
 }
 
 static int64_t serve_lseek(struct sl_process *process, const uint64_t *argument)

@@ -11,8 +11,8 @@
 #include "process/state.h"
 
 enum {
-    SAMPLE_SIZE = 256
-}; /* enough of a file to tell what it is */
+    SAMPLE_SIZE = 256, /* enough of a file to tell what it is */
+};
 
 static bool damaged(const struct sl_image *image, const char *how, struct sl_error *error)
 {

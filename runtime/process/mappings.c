@@ -15,7 +15,8 @@ enum {
 SL_DICTIONARY(protections, "protection", {"PROT_READ", SL_READ}, {"PROT_WRITE", SL_READ | SL_WRITE},
               {"PROT_EXEC", SL_EXECUTE});
 SL_DICTIONARY(map_flags, "map", SL_HOST(MAP_SHARED), SL_HOST(MAP_PRIVATE), SL_HOST(MAP_FIXED),
-              SL_HOST(MAP_ANONYMOUS), SL_HOST(MAP_FIXED_NOREPLACE), SL_HOST(MAP_HUGETLB));
+              SL_HOST(MAP_ANONYMOUS), SL_HOST(MAP_FIXED_NOREPLACE), SL_HOST(MAP_HUGETLB),
+              SL_HOST(MAP_NORESERVE));
 SL_DICTIONARY(remap_flags, "remap", SL_HOST(MREMAP_MAYMOVE), SL_HOST(MREMAP_FIXED));
 
 /* Whether a range lies in the address space; if so, rounding it up to pages cannot overflow. */
@@ -31,6 +32,18 @@ static bool is_vacant(const struct sl_process *process, uint64_t address, uint64
            sl_space_is_free(process->space, address, length);
 }
 
+/* Linux by default refuses only a single request for more memory than the machine has. */
+static bool is_excessive(const struct sl_process *process, uint64_t length)
+{
+    return length > sl_memory_size(process);
+}
+
+/* Whether memory, and not a file, would have to hold all of MAPPING. */
+static bool needs_memory(const struct sl_mapping *mapping)
+{
+    return mapping->shared ? mapping->file < 0 : mapping->rights & SL_WRITE;
+}
+
 bool sl_mapping_place(const struct sl_process *process, uint64_t length, uint64_t *address)
 {
     uint64_t ceiling = process->abi->stack_top - SL_STACK_ROOM - STACK_GUARD;
@@ -39,7 +52,7 @@ bool sl_mapping_place(const struct sl_process *process, uint64_t length, uint64_
 
 static int map_zeros(struct sl_process *process, uint64_t address, uint64_t length, unsigned rights)
 {
-    if (!is_vacant(process, address, length))
+    if (!is_vacant(process, address, length) || is_excessive(process, length))
         return -ENOMEM;
     struct sl_mapping zeros = {.address = address, .length = length, .rights = rights, .file = -1};
     return sl_space_map(process->space, &zeros);
@@ -136,8 +149,11 @@ static int64_t serve_mmap(struct sl_process *process, const uint64_t *argument)
         .offset = argument[5],
     };
     int result;
-    if ((!(flags & MAP_ANONYMOUS) && (result = choose_file(process, argument[4], &mapping)) < 0) ||
-        (result = choose_address(process, argument[0], flags, &mapping)) < 0 ||
+    if (!(flags & MAP_ANONYMOUS) && (result = choose_file(process, argument[4], &mapping)) < 0)
+        return result;
+    if (!(flags & MAP_NORESERVE) && needs_memory(&mapping) && is_excessive(process, mapping.length))
+        return -ENOMEM;
+    if ((result = choose_address(process, argument[0], flags, &mapping)) < 0 ||
         (result = sl_space_map(process->space, &mapping)) < 0)
         return result;
     return (int64_t)mapping.address;
@@ -208,6 +224,11 @@ static int64_t serve_mremap(struct sl_process *process, const uint64_t *argument
         (to & SL_PAGE_MASK || to < SL_LOWEST_ADDRESS || !fits(process, to, length) ||
          (to < from + old_length && from < to + length)))
         return -EINVAL;
+
+    struct sl_mapping mapping;
+    if (length > old_length && is_excessive(process, length - old_length) &&
+        sl_space_next(process->space, from, &mapping) && needs_memory(&mapping))
+        return -ENOMEM;
 
     int result = 0;
     if (length < old_length) {

@@ -11,8 +11,8 @@
 #include "process/state.h"
 
 enum {
-    MOST_LINKS = 40
-}; /* as in path_resolution(7) */
+    MOST_LINKS = 40, /* as in path_resolution(7) */
+};
 
 SL_DICTIONARY(at_flags, "at", SL_HOST(AT_SYMLINK_NOFOLLOW), SL_HOST(AT_SYMLINK_FOLLOW),
               SL_HOST(AT_NO_AUTOMOUNT), SL_HOST(AT_EMPTY_PATH));

@@ -31,6 +31,7 @@ struct watch {
     size_t count;
     bool live;     /* one of them is taken as it comes */
     bool external; /* one of them leads out of the guest */
+    bool interrupted;
 };
 
 static void watch_file(struct sl_process *process, struct watch *watch, int32_t descriptor,
@@ -39,8 +40,8 @@ static void watch_file(struct sl_process *process, struct watch *watch, int32_t 
     struct sl_file *file = sl_descriptor_file(process, descriptor);
     int host = file ? file->host : descriptor < 0 ? -1 : NOT_OPEN;
     watch->entries[watch->count++] = (struct pollfd){.fd = host, .events = (short)events};
-    if (file) {
-        sl_stream_settle(process, file, events);
+    if (file && !watch->interrupted) {
+        watch->interrupted = sl_stream_settle(process, file, events) == -EINTR;
         watch->live |= file->kind == SL_FILE_LIVE;
         watch->external |= file->kind >= SL_FILE_STREAM;
     }
@@ -49,15 +50,14 @@ static void watch_file(struct sl_process *process, struct watch *watch, int32_t 
 static int poll_host(const struct watch *watch, uint64_t timeout)
 {
     struct timespec limit = {(time_t)(timeout / SL_SECOND), (long)(timeout % SL_SECOND)};
-    int ready;
-    do
-        ready = ppoll(watch->entries, watch->count, timeout == SL_FOREVER ? NULL : &limit, NULL);
-    while (ready < 0 && errno == EINTR);
+    int ready = ppoll(watch->entries, watch->count, timeout == SL_FOREVER ? NULL : &limit, NULL);
     return (int)sl_result(ready);
 }
 
 static int wait_for(struct sl_process *process, const struct watch *watch, uint64_t timeout)
 {
+    if (watch->interrupted)
+        return -EINTR;
     bool really = watch->live || (watch->external && timeout == SL_FOREVER);
     int ready = poll_host(watch, really ? timeout : 0);
     sl_space_check_files(process->space);

@@ -38,7 +38,8 @@ struct sl_process *sl_process_create(const struct sl_abi *abi, struct sl_cpu *cp
                                      struct sl_error *error);
 void sl_process_destroy(struct sl_process *process);
 
-/* Serves the system call that the CPU has just made. */
+/* Serves the system call that the CPU has just made. A call that waits on the host gives up, with
+ * EINTR for the guest, when one of the host's signal handlers runs, so the caller can stop. */
 void sl_process_system_call(struct sl_process *process);
 
 /* Kills the process with the signal that the ABI's `trap` table gives for the trap called NAME,

@@ -9,8 +9,8 @@
 struct sl_process;
 
 enum {
-    SL_SIGNAL_LIMIT = 128
-}; /* the most that any Linux has */
+    SL_SIGNAL_LIMIT = 128, /* the most that any Linux has */
+};
 
 /* Bit N - 1 stands for signal N. */
 typedef unsigned __int128 sl_signal_set;

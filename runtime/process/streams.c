@@ -10,40 +10,38 @@ enum {
     NO_LIMIT = -1,
 };
 
-static bool await(const struct sl_file *file, int events, int milliseconds)
+/* Returns 0 if FILE became ready, -EAGAIN if the time ran out, or another negated errno. */
+static int await(const struct sl_file *file, int events, int milliseconds)
 {
     struct pollfd entry = {.fd = file->host, .events = (short)events};
-    int ready;
-    do
-        ready = poll(&entry, 1, milliseconds);
-    while (ready < 0 && errno == EINTR);
-    return ready != 0;
+    int ready = poll(&entry, 1, milliseconds);
+    return ready < 0 ? -errno : ready == 0 ? -EAGAIN : 0;
 }
 
-bool sl_stream_settle(struct sl_process *process, struct sl_file *file, int events)
+int sl_stream_settle(struct sl_process *process, struct sl_file *file, int events)
 {
     events &= (file->readable ? POLLIN : 0) | (file->writable ? POLLOUT : 0);
-    if (file->kind != SL_FILE_STREAM || !events || await(file, events, PATIENCE_SECONDS * 1000))
-        return true;
+    if (file->kind != SL_FILE_STREAM || !events)
+        return 0;
+    int result = await(file, events, PATIENCE_SECONDS * 1000);
+    if (result != -EAGAIN)
+        return result;
     file->kind = SL_FILE_LIVE;
     sl_process_warn(process,
                     "a pipe was silent for %d seconds, so the guest now sees its timing and the "
                     "statistics may not repeat; use a file if they must",
                     PATIENCE_SECONDS);
-    return false;
+    return result;
 }
 
 /* Decides what follows a host call that gave ERROR: 0 to try again, or the guest's result. */
 static int recover(struct sl_process *process, const struct sl_file *file, int error, int events)
 {
-    if (error == EINTR)
-        return 0;
     if (error != EAGAIN || (file->nonblocking && file->kind != SL_FILE_STREAM))
         return -error;
     if (file->kind == SL_FILE_PRIVATE)
         return sl_time_wait(process, SL_FOREVER);
-    await(file, events, NO_LIMIT);
-    return 0;
+    return await(file, events, NO_LIMIT);
 }
 
 static int64_t read_once(struct sl_process *process, const struct sl_file *file, uint8_t *bytes,
@@ -63,9 +61,9 @@ static int64_t fill(struct sl_process *process, struct sl_file *file, uint8_t *b
 {
     size_t done = 0;
     while (done < length) {
-        if ((done || file->nonblocking) && !sl_stream_settle(process, file, POLLIN))
-            return done ? (int64_t)done : -EAGAIN;
-        int64_t count = read_once(process, file, bytes + done, length - done, SL_FILE_POSITION);
+        int64_t count = done || file->nonblocking ? sl_stream_settle(process, file, POLLIN) : 0;
+        if (count == 0)
+            count = read_once(process, file, bytes + done, length - done, SL_FILE_POSITION);
         if (count <= 0)
             return done ? (int64_t)done : count;
         done += count;
@@ -82,7 +80,7 @@ int64_t sl_stream_read(struct sl_process *process, struct sl_file *file, uint8_t
     }
     if (file->kind == SL_FILE_PLAIN || file->kind == SL_FILE_PRIVATE || offset != SL_FILE_POSITION)
         return read_once(process, file, bytes, length, offset);
-    if (file->kind == SL_FILE_LIVE && file->nonblocking && length && !await(file, POLLIN, 0))
+    if (file->kind == SL_FILE_LIVE && file->nonblocking && length && await(file, POLLIN, 0) < 0)
         return -EAGAIN;
     int64_t result = file->kind == SL_FILE_STREAM ? fill(process, file, bytes, length)
                                                   : read_once(process, file, bytes, length, offset);

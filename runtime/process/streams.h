@@ -5,7 +5,6 @@
 #ifndef SIMLOOM_PROCESS_STREAMS_H
 #define SIMLOOM_PROCESS_STREAMS_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -13,8 +12,8 @@ struct sl_file;
 struct sl_process;
 
 enum {
-    SL_FILE_POSITION = -1
-}; /* as an offset: wherever the file is, which then advances */
+    SL_FILE_POSITION = -1, /* as an offset: wherever the file is, which then advances */
+};
 
 /* These return a count or a negated errno. */
 int64_t sl_stream_read(struct sl_process *process, struct sl_file *file, uint8_t *bytes,
@@ -23,8 +22,8 @@ int64_t sl_stream_write(struct sl_process *process, struct sl_file *file, const 
                         size_t length, int64_t offset);
 
 /* If FILE is a stream, waits until it is ready for those of the host's poll EVENTS that it can
- * have. Returns false if it fell silent instead. */
-bool sl_stream_settle(struct sl_process *process, struct sl_file *file, int events);
+ * have. Returns 0, -EAGAIN if it fell silent instead, or -EINTR. */
+int sl_stream_settle(struct sl_process *process, struct sl_file *file, int events);
 
 /* Records that the guest has changed FILE's contents. */
 void sl_stream_note_write(struct sl_process *process, struct sl_file *file);

@@ -44,7 +44,7 @@ struct request {
 
 static int ask_host(const struct request *request, unsigned long code, const void *argument)
 {
-    return (int)sl_result(TEMP_FAILURE_RETRY(ioctl(request->host, code, argument)));
+    return (int)sl_result(ioctl(request->host, code, argument));
 }
 
 /* Where RECORD keeps the character that the host keeps at INDEX, or NULL. */
@@ -58,7 +58,7 @@ static uint8_t *character(struct sl_record *record, unsigned index)
 static int get_modes(const struct request *request)
 {
     struct sl_process *process = request->process;
-    struct termios modes;
+    struct termios modes = {0};
     int result = ask_host(request, TCGETS, &modes);
     if (result < 0)
         return result;
@@ -99,7 +99,7 @@ static int set_modes(const struct request *request)
 
 static int get_window(const struct request *request)
 {
-    struct winsize size;
+    struct winsize size = {0};
     int result = ask_host(request, request->code, &size);
     if (result < 0)
         return result;
@@ -147,7 +147,8 @@ static int set_integer(const struct request *request)
 static int count_input(const struct request *request)
 {
     struct sl_file *file = request->descriptor->file;
-    sl_stream_settle(request->process, file, POLLIN);
+    if (sl_stream_settle(request->process, file, POLLIN) == -EINTR)
+        return -EINTR;
     int count = 0, result = ask_host(request, request->code, &count);
     if (result < 0)
         return result;
