@@ -11,7 +11,7 @@ cross=$(realpath "$(dirname "$(riscv64-linux-gnu-gcc -print-file-name=libc.so.6)
 
 # build OUTPUT NAME [FLAG...]: compiles guests/NAME.c.
 build() {
-    guest "$1" "process/guests/$2.c" -D_GNU_SOURCE "${@:3}"
+    guest "$1" "process/guests/$2.c" "${@:3}"
 }
 
 simulate() {

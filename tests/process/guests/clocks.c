@@ -1,4 +1,5 @@
 /* Clocks, waits, signals and the process's identity. */
+#define _GNU_SOURCE
 #include <linux/futex.h>
 #include <poll.h>
 #include <sched.h>

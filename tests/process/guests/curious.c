@@ -1,5 +1,6 @@
 /* Prints what differs from run to run on a real machine, and works for a time that depends on it.
  * With an argument, it prints the size and the bytes of each read of its standard input instead. */
+#define _GNU_SOURCE
 #include <sys/auxv.h>
 #include <sys/random.h>
 #include <sys/resource.h>

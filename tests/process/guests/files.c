@@ -1,4 +1,5 @@
 /* Descriptors, and reading and writing through them. */
+#define _GNU_SOURCE
 #include <poll.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>

@@ -1,4 +1,5 @@
 /* The address space. */
+#define _GNU_SOURCE
 #include <pthread.h>
 #include <stdint.h>
 #include <sys/mman.h>

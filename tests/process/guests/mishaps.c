@@ -1,4 +1,5 @@
 /* Does the one wrong or unsupported thing that its argument names. */
+#define _GNU_SOURCE
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>

@@ -1,4 +1,5 @@
 /* Directories, the names in them, and what is known about files. */
+#define _GNU_SOURCE
 #include <dirent.h>
 #include <limits.h>
 #include <sys/stat.h>

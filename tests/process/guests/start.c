@@ -1,4 +1,5 @@
 /* Prints what a program finds when it starts, and exits with its count of arguments. */
+#define _GNU_SOURCE
 #include <link.h>
 #include <math.h>
 #include <stdint.h>
