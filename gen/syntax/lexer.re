@@ -152,7 +152,10 @@ struct token lexer_next(struct lexer *lexer)
             complain(lexer, start, "a string is written between plain double quotes (\")");
             continue;
         }
-        [\x80-\xff]+ | * { complain(lexer, start, "this character has no meaning here"); continue; }
+        [\x80-\xff]+ | [^] {
+            complain(lexer, start, "this character has no meaning here");
+            continue;
+        }
         */
     }
 }

@@ -24,12 +24,14 @@ static const char *const token_names[TOKEN_RESUME] = {
     [TOKEN_IN] = "'in'",
 };
 
-/* A keyword is a plain name where only a name can stand, as in `insn trap` or `state = 4;`. */
+/* A keyword is a plain name where only a name can stand, as in `insn trap`, `state = 4;`,
+ * `table trap {` and `: control(12)`. */
 static bool serves_as_name(const struct reader *reader)
 {
     int before = reader->previous.kind, after = reader->next.kind;
     return before == TOKEN_INSN || before == TOKEN_REMOVE || after == TOKEN_ASSIGN ||
-           (after == TOKEN_LEFT_BRACE && before == TOKEN_NAME);
+           (after == TOKEN_LEFT_BRACE && before == TOKEN_NAME) ||
+           (after == TOKEN_LEFT_PAREN && before == TOKEN_COLON);
 }
 
 static void advance(struct reader *reader)

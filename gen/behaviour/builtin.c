@@ -1,0 +1,350 @@
+/* The functions and values that the language provides. */
+#include <string.h>
+
+#include "behaviour/scope.h"
+#include "model/isa.h"
+
+#define ROUNDING_WIDTH 3
+#define FLOAT_FLAGS_WIDTH 5
+
+struct builtin {
+    const char *name, *parameters;
+    unsigned realms;
+    size_t least, most; /* arguments */
+    struct value *(*check)(const struct scope *scope, const struct builtin *builtin,
+                           const struct expression *call);
+    unsigned detail;
+};
+
+struct value *make_primitive(const struct scope *scope, enum primitive primitive, struct type type,
+                             value_list arguments)
+{
+    FOR_EACH (argument, arguments)
+        if (argument->kind == VALUE_ERROR)
+            return argument;
+    return NEW(scope->arena, value, .kind = VALUE_PRIMITIVE, .type = type, .primitive = primitive,
+               .arguments = value_list_keep(scope->arena, arguments));
+}
+
+static struct value *perform(const struct scope *scope, struct value *primitive, const char *detail)
+{
+    if (primitive->kind == VALUE_PRIMITIVE)
+        primitive->detail = detail;
+    return scope_hoist(scope, primitive);
+}
+
+static struct value *sized_argument(const struct scope *scope, const struct expression *call,
+                                    size_t index)
+{
+    return settle_alone(scope, check_bits(scope, call->operands.items[index]));
+}
+
+static struct value *address_argument(const struct scope *scope, const struct expression *call,
+                                      size_t index)
+{
+    return check_typed(scope, call->operands.items[index],
+                       BITS(scope->component->isa->address_width));
+}
+
+/* ---- Bits */
+
+static struct value *extend(const struct scope *scope, const struct builtin *builtin,
+                            const struct expression *call)
+{
+    struct value *value = check_bits(scope, call->operands.items[0]);
+    if (!is_open_constant(value))
+        value = open_operation(scope, builtin->detail, VALUES(settle_alone(scope, value)));
+    value->at = call->at;
+    uint64_t width;
+    if (call->operands.count == 1)
+        return value;
+    return check_range(scope, call->operands.items[1], "a width", 1, MAX_WIDTH, &width)
+               ? settle(scope, value, BITS(width))
+               : value_error(scope->arena);
+}
+
+/* The value is wrapped in a slice, since its own flavour may select its operation. */
+static struct value *flavour(const struct scope *scope, const struct builtin *builtin,
+                             const struct expression *call)
+{
+    struct value *value = sized_argument(scope, call, 0);
+    value = value_slice(scope->arena, value, 0, value->type.width);
+    value->type.flavour = builtin->detail;
+    return value;
+}
+
+static struct value *pair(const struct scope *scope, const struct builtin *builtin,
+                          const struct expression *call)
+{
+    bool takes_times = builtin->detail == OP_MIN || builtin->detail == OP_MAX;
+    struct value *a = (takes_times ? check_value : check_bits)(scope, call->operands.items[0]);
+    struct value *b = (takes_times ? check_value : check_bits)(scope, call->operands.items[1]);
+    return combine(scope, builtin->detail, a, b, call->at);
+}
+
+static struct value *count_bits(const struct scope *scope, const struct builtin *builtin,
+                                const struct expression *call)
+{
+    struct value *value = sized_argument(scope, call, 0);
+    return natural(scope, value_operation(scope->arena, builtin->detail,
+                                          BITS(width_for(value->type.width + 1)), VALUES(value)));
+}
+
+static struct value *logarithm(const struct scope *scope, const struct builtin *builtin,
+                               const struct expression *call)
+{
+    (void)builtin;
+    uint64_t number;
+    if (!check_range(scope, call->operands.items[0], "the argument of log2", 1, UINT64_MAX, &number))
+        return value_error(scope->arena);
+    return value_constant(scope->arena, number == 1 ? 0 : width_for(number), OPEN);
+}
+
+static struct value *index_of_min(const struct scope *scope, const struct builtin *builtin,
+                                  const struct expression *call)
+{
+    (void)builtin;
+    struct value *array = check_any(scope, call->operands.items[0]);
+    if (array->kind == VALUE_ERROR)
+        return array;
+    if (!value_is_array(array) || array->arguments.count + 1 != array->storage->dimensions.count ||
+        array->type.flavour == FLAVOUR_SIGNED)
+        return scope_error(scope, array->at, "index_of_min takes an array of bits or of times");
+    unsigned width = width_for(array->storage->dimensions.items[array->arguments.count]);
+    return natural(scope, make_primitive(scope, PRIMITIVE_INDEX_OF_MIN, BITS(width), VALUES(array)));
+}
+
+static struct value *draw(const struct scope *scope, const struct builtin *builtin,
+                          const struct expression *call)
+{
+    (void)builtin;
+    uint64_t bound;
+    if (!check_range(scope, call->operands.items[0], "the bound of random", 1, UINT64_MAX, &bound))
+        return value_error(scope->arena);
+    struct value *drawn = make_primitive(scope, PRIMITIVE_RANDOM, BITS(width_for(bound)),
+                                         VALUES(value_constant(scope->arena, bound, BITS(64))));
+    return natural(scope, perform(scope, drawn, NULL));
+}
+
+/* ---- Instructions */
+
+static struct value *number_of(const struct scope *scope, const struct builtin *builtin,
+                               const struct expression *call)
+{
+    (void)builtin;
+    const struct expression *written = call->operands.items[0];
+    struct value *value =
+        written->kind == EXPRESSION_NAME ? check_name(scope, written->name, USE_NUMBER) : NULL;
+    if (value && (value->kind == VALUE_OPERAND || value->kind <= VALUE_CONSTANT))
+        return value;
+    return scope_error(scope, written->at, "number takes a register operand or a register's name");
+}
+
+static struct value *load(const struct scope *scope, const struct builtin *builtin,
+                          const struct expression *call)
+{
+    struct value *address = address_argument(scope, call, 0);
+    return perform(
+        scope, make_primitive(scope, PRIMITIVE_LOAD, BITS(builtin->detail), VALUES(address)), NULL);
+}
+
+static struct value *store(const struct scope *scope, const struct builtin *builtin,
+                           const struct expression *call)
+{
+    struct value *address = address_argument(scope, call, 0);
+    struct value *value = check_typed(scope, call->operands.items[1], BITS(builtin->detail));
+    return perform(scope, make_primitive(scope, PRIMITIVE_STORE, OPEN, VALUES(address, value)), NULL);
+}
+
+static struct value *transfer(const struct scope *scope, const struct builtin *builtin,
+                              const struct expression *call)
+{
+    value_list arguments = {0};
+    if (call->operands.count)
+        PUSH(scope->arena, arguments, address_argument(scope, call, 0));
+    return perform(scope, make_primitive(scope, builtin->detail, OPEN, arguments), NULL);
+}
+
+static struct value *raise_trap(const struct scope *scope, const struct builtin *builtin,
+                                const struct expression *call)
+{
+    (void)builtin;
+    const struct expression *written = call->operands.items[0];
+    struct value *value = address_argument(scope, call, 1);
+    if (written->kind != EXPRESSION_NAME)
+        return scope_error(scope, written->at, "the name of a trap is needed here");
+    struct suggestion suggestion = {.wanted = written->name.text};
+    FOR_EACH (trap, scope->component->isa->traps) {
+        if (text_equal(trap.name, written->name.text))
+            return perform(scope, make_primitive(scope, PRIMITIVE_RAISE, OPEN, VALUES(value)),
+                           trap.symbol);
+        suggestion_offer(&suggestion, trap.name);
+    }
+    return scope_error(scope, written->at, "there is no trap named '%s'%s", written->name.text,
+                       suggestion_text(scope->arena, &suggestion, "; declare it with `trap`"));
+}
+
+/* ---- Floating point. The detail is the count of numbers. */
+
+static struct value *require_format(const struct scope *scope, struct value *value)
+{
+    if (value->kind == VALUE_ERROR || value->type.width == 32 || value->type.width == 64)
+        return value;
+    return scope_error(scope, value->at, "floating point takes 32 or 64 bits, and this has %u",
+                       value->type.width);
+}
+
+static const char *float_operation(const struct builtin *builtin)
+{
+    return builtin->name + strlen("float_");
+}
+
+static struct value *float_compute(const struct scope *scope, const struct builtin *builtin,
+                                   const struct expression *call)
+{
+    value_list arguments = {0};
+    for (size_t i = 0; i < builtin->detail; i++)
+        PUSH(scope->arena, arguments, check_bits(scope, call->operands.items[i]));
+    struct value *model = arguments.items[0];
+    FOR_EACH (argument, arguments)
+        model = model->type.width ? model : argument;
+    model = require_format(scope, settle_alone(scope, model));
+    if (model->kind == VALUE_ERROR)
+        return model;
+    struct type type = BITS(model->type.width);
+    for (size_t i = 0; i < arguments.count; i++)
+        arguments.items[i] = settle(scope, arguments.items[i], type);
+
+    bool rounds = call->operands.count > builtin->detail;
+    if (rounds)
+        PUSH(scope->arena, arguments,
+             check_typed(scope, call->operands.items[builtin->detail], BITS(ROUNDING_WIDTH)));
+    return perform(scope, make_primitive(scope, PRIMITIVE_FLOAT, rounds ? type : TRUTH, arguments),
+                   float_operation(builtin));
+}
+
+static struct value *float_convert(const struct scope *scope, const struct builtin *builtin,
+                                   const struct expression *call)
+{
+    struct value *value = require_format(scope, sized_argument(scope, call, 0));
+    struct value *rounding = check_typed(scope, call->operands.items[1], BITS(ROUNDING_WIDTH));
+    uint64_t width;
+    if (!check_range(scope, call->operands.items[2], "the result's width", 32, 64, &width))
+        return value_error(scope->arena);
+    if (width % 32)
+        return scope_error(scope, call->operands.items[2]->at, "the result's width is 32 or 64");
+    return perform(
+        scope, make_primitive(scope, PRIMITIVE_FLOAT_CONVERT, BITS(width), VALUES(value, rounding)),
+        float_operation(builtin));
+}
+
+#define REALMS_OF_MODELS (REALM_PREDICTOR | REALM_POLICY)
+
+static const struct builtin builtins[] = {
+    {"sext", "x[, width]", ALL_REALMS, 1, 2, extend, OP_SIGN_EXTEND},
+    {"zext", "x[, width]", ALL_REALMS, 1, 2, extend, OP_ZERO_EXTEND},
+    {"signed", "x", ALL_REALMS, 1, 1, flavour, FLAVOUR_SIGNED},
+    {"unsigned", "x", ALL_REALMS, 1, 1, flavour, FLAVOUR_PLAIN},
+    {"min", "a, b", ALL_REALMS, 2, 2, pair, OP_MIN},
+    {"max", "a, b", ALL_REALMS, 2, 2, pair, OP_MAX},
+    {"sat_add", "a, b", ALL_REALMS, 2, 2, pair, OP_SATURATING_ADD},
+    {"sat_sub", "a, b", ALL_REALMS, 2, 2, pair, OP_SATURATING_SUBTRACT},
+    {"leading_zeros", "x", ALL_REALMS, 1, 1, count_bits, OP_LEADING_ZEROS},
+    {"trailing_zeros", "x", ALL_REALMS, 1, 1, count_bits, OP_TRAILING_ZEROS},
+    {"count_ones", "x", ALL_REALMS, 1, 1, count_bits, OP_COUNT_ONES},
+    {"log2", "constant", ALL_REALMS, 1, 1, logarithm, 0},
+    {"index_of_min", "array", REALMS_OF_CODE, 1, 1, index_of_min, 0},
+    {"random", "bound", REALMS_OF_MODELS, 1, 1, draw, 0},
+    {"number", "register", REALMS_OF_ISA | REALM_DECODING, 1, 1, number_of, 0},
+    {"load8", "address", REALMS_OF_ISA, 1, 1, load, 8},
+    {"load16", "address", REALMS_OF_ISA, 1, 1, load, 16},
+    {"load32", "address", REALMS_OF_ISA, 1, 1, load, 32},
+    {"load64", "address", REALMS_OF_ISA, 1, 1, load, 64},
+    {"store8", "address, value", REALMS_OF_ISA, 2, 2, store, 8},
+    {"store16", "address, value", REALMS_OF_ISA, 2, 2, store, 16},
+    {"store32", "address, value", REALMS_OF_ISA, 2, 2, store, 32},
+    {"store64", "address, value", REALMS_OF_ISA, 2, 2, store, 64},
+    {"jump", "target", REALM_INSTRUCTION, 1, 1, transfer, PRIMITIVE_JUMP},
+    {"system_call", "", REALM_INSTRUCTION, 0, 0, transfer, PRIMITIVE_SYSTEM_CALL},
+    {"raise", "trap, value", REALMS_OF_ISA, 2, 2, raise_trap, 0},
+    {"float_add", "a, b, rounding", REALMS_OF_ISA, 3, 3, float_compute, 2},
+    {"float_sub", "a, b, rounding", REALMS_OF_ISA, 3, 3, float_compute, 2},
+    {"float_mul", "a, b, rounding", REALMS_OF_ISA, 3, 3, float_compute, 2},
+    {"float_div", "a, b, rounding", REALMS_OF_ISA, 3, 3, float_compute, 2},
+    {"float_sqrt", "a, rounding", REALMS_OF_ISA, 2, 2, float_compute, 1},
+    {"float_fma", "a, b, c, rounding", REALMS_OF_ISA, 4, 4, float_compute, 3},
+    {"float_equal", "a, b", REALMS_OF_ISA, 2, 2, float_compute, 2},
+    {"float_less", "a, b", REALMS_OF_ISA, 2, 2, float_compute, 2},
+    {"float_less_equal", "a, b", REALMS_OF_ISA, 2, 2, float_compute, 2},
+    {"float_less_quiet", "a, b", REALMS_OF_ISA, 2, 2, float_compute, 2},
+    {"float_convert", "x, rounding, width", REALMS_OF_ISA, 3, 3, float_convert, 0},
+    {"float_from_signed", "x, rounding, width", REALMS_OF_ISA, 3, 3, float_convert, 0},
+    {"float_from_unsigned", "x, rounding, width", REALMS_OF_ISA, 3, 3, float_convert, 0},
+    {"float_to_signed", "x, rounding, width", REALMS_OF_ISA, 3, 3, float_convert, 0},
+    {"float_to_unsigned", "x, rounding, width", REALMS_OF_ISA, 3, 3, float_convert, 0},
+};
+
+/* A width of 0 is that of an address. */
+static const struct builtin_value {
+    const char *name;
+    unsigned realms;
+    enum primitive primitive;
+    struct type type;
+} builtin_values[] = {
+    {"pc", REALMS_OF_ISA, PRIMITIVE_PC, {0, FLAVOUR_PLAIN}},
+    {"next_pc", REALMS_OF_ISA, PRIMITIVE_NEXT_PC, {0, FLAVOUR_PLAIN}},
+    {"instructions", REALMS_OF_ISA, PRIMITIVE_INSTRUCTIONS, {64, FLAVOUR_PLAIN}},
+    {"cycles", REALMS_OF_ISA, PRIMITIVE_CYCLES, {64, FLAVOUR_PLAIN}},
+    {"nanoseconds", REALMS_OF_ISA, PRIMITIVE_NANOSECONDS, {64, FLAVOUR_PLAIN}},
+    {"float_flags", REALMS_OF_ISA, PRIMITIVE_FLOAT_FLAGS, {FLOAT_FLAGS_WIDTH, FLAVOUR_PLAIN}},
+    {"now", REALM_POLICY, PRIMITIVE_NOW, {64, FLAVOUR_TIME}},
+};
+
+static struct value *report_misplaced(const struct scope *scope, struct name name, unsigned realms)
+{
+    const char *where = realms == REALM_INSTRUCTION   ? "the body of an instruction"
+                        : realms == REALM_POLICY      ? "the code of a replacement policy"
+                        : realms == REALMS_OF_MODELS  ? "the code of a predictor or a policy"
+                        : realms == REALMS_OF_CODE    ? "code"
+                                                      : "the code of an ISA";
+    return scope_error(scope, name.at, "'%s' can be used only in %s", name.text, where);
+}
+
+struct value *check_builtin_call(const struct scope *scope, const struct expression *call)
+{
+    for (const struct builtin *at = builtins; at < builtins + COUNT_OF(builtins); at++) {
+        if (!text_equal(at->name, call->name.text))
+            continue;
+        if (!(at->realms & scope->realm))
+            return report_misplaced(scope, call->name, at->realms);
+        return check_argument_count(scope, call, at->least, at->most, at->parameters)
+                   ? at->check(scope, at, call)
+                   : value_error(scope->arena);
+    }
+    return NULL;
+}
+
+struct value *check_builtin_name(const struct scope *scope, struct name name)
+{
+    for (size_t i = 0; i < COUNT_OF(builtin_values); i++) {
+        const struct builtin_value *at = &builtin_values[i];
+        if (!text_equal(at->name, name.text))
+            continue;
+        if (!(at->realms & scope->realm))
+            return report_misplaced(scope, name, at->realms);
+        return make_primitive(scope, at->primitive,
+                              at->type.width ? at->type : BITS(scope->component->isa->address_width),
+                              (value_list){0});
+    }
+    return NULL;
+}
+
+void suggest_builtins(const struct scope *scope, bool calls, struct suggestion *suggestion)
+{
+    for (size_t i = 0; calls && i < COUNT_OF(builtins); i++)
+        if (builtins[i].realms & scope->realm)
+            suggestion_offer(suggestion, builtins[i].name);
+    for (size_t i = 0; !calls && i < COUNT_OF(builtin_values); i++)
+        if (builtin_values[i].realms & scope->realm)
+            suggestion_offer(suggestion, builtin_values[i].name);
+}

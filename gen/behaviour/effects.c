@@ -1,0 +1,127 @@
+#include "behaviour/effects.h"
+
+struct summary {
+    unsigned effects;
+    size_t weight;
+};
+
+static unsigned primitive_effects(enum primitive primitive)
+{
+    switch (primitive) {
+    case PRIMITIVE_PC:
+    case PRIMITIVE_NEXT_PC:
+        return EFFECT_USES_PC;
+    case PRIMITIVE_JUMP:
+        return EFFECT_USES_PC | EFFECT_JUMPS;
+    case PRIMITIVE_LOAD:
+    case PRIMITIVE_RAISE:
+    case PRIMITIVE_FLOAT:
+    case PRIMITIVE_FLOAT_CONVERT:
+        return EFFECT_MAY_MISS;
+    case PRIMITIVE_STORE:
+        return EFFECT_MAY_MISS | EFFECT_WRITES;
+    case PRIMITIVE_RANDOM:
+        return EFFECT_RANDOM;
+    case PRIMITIVE_NOW:
+        return EFFECT_USES_TIME;
+    case PRIMITIVE_INDEX_OF_MIN:
+        return 0;
+    case PRIMITIVE_READ_CONTROL:
+    case PRIMITIVE_WRITE_CONTROL:
+        return EFFECT_CAREFUL | EFFECT_WRITES | EFFECT_USES_PC;
+    case PRIMITIVE_SET_FLOAT_FLAGS:
+    case PRIMITIVE_SYSTEM_CALL:
+        return EFFECT_CAREFUL | EFFECT_WRITES;
+    default:
+        return EFFECT_CAREFUL;
+    }
+}
+
+static void add(struct summary *summary, unsigned effects)
+{
+    if (summary->effects & EFFECT_WRITES && effects & EFFECT_MAY_MISS)
+        effects |= EFFECT_CAREFUL;
+    summary->effects |= effects;
+}
+
+static void add_value(struct summary *summary, const struct value *value)
+{
+    if (!value)
+        return;
+    summary->weight++;
+    FOR_EACH (argument, value->arguments)
+        add_value(summary, argument);
+    if (value->kind == VALUE_STORAGE || value->kind == VALUE_REGISTER)
+        add(summary, EFFECT_USES_STATE);
+    if (value->kind == VALUE_PRIMITIVE)
+        add(summary, primitive_effects(value->primitive));
+    if (value->kind == VALUE_CALL) {
+        add(summary, value->function->effects & ~EFFECT_USES_STATE);
+        summary->weight += value->function->weight;
+    }
+}
+
+static void add_actions(struct summary *summary, action_list actions)
+{
+    FOR_EACH (action, actions) {
+        add_value(summary, action->value);
+        add_value(summary, action->target);
+        if (action->kind == ACTION_ASSIGN && action->target->kind != VALUE_VARIABLE)
+            add(summary, EFFECT_WRITES);
+
+        struct summary other = {.effects = summary->effects};
+        add_actions(&other, action->otherwise);
+        struct summary body = {0};
+        add_actions(&body, action->body);
+        add(summary, body.effects);
+        if (action->kind == ACTION_LOOP)
+            add(summary, body.effects);
+        summary->effects |= other.effects;
+        summary->weight += 1 + body.weight + other.weight;
+    }
+}
+
+void effects_infer(struct function *function)
+{
+    struct summary summary = {0};
+    add_actions(&summary, function->body);
+    function->effects = summary.effects;
+    function->weight = summary.weight;
+}
+
+static bool performs(const struct action *action, unsigned primitives)
+{
+    const struct value *value = action->value;
+    if (value && value->kind == VALUE_CALL)
+        return !effects_paths_without(value->function->body, primitives);
+    return value && value->kind == VALUE_PRIMITIVE && PRIMITIVE_SET(value->primitive) & primitives;
+}
+
+unsigned effects_paths_without(action_list actions, unsigned primitives)
+{
+    unsigned returns = 0;
+    FOR_EACH (action, actions) {
+        unsigned endings = ENDING_FALLS;
+        if (performs(action, primitives))
+            endings = 0;
+        else if (action->kind == ACTION_RETURN)
+            endings = ENDING_RETURNS;
+        else if (action->kind == ACTION_IF || action->kind == ACTION_LOOP)
+            endings = effects_paths_without(action->body, primitives) |
+                      effects_paths_without(action->otherwise, primitives);
+        returns |= endings & ENDING_RETURNS;
+        if (!(endings & ENDING_FALLS))
+            return returns;
+    }
+    return returns | ENDING_FALLS;
+}
+
+void effects_visit(action_list actions, void (*visit)(const struct action *action, void *context),
+                   void *context)
+{
+    FOR_EACH (action, actions) {
+        visit(action, context);
+        effects_visit(action->body, visit, context);
+        effects_visit(action->otherwise, visit, context);
+    }
+}

@@ -1,0 +1,24 @@
+/* What checked code does, inferred from its actions. */
+#ifndef SIMLOOM_BEHAVIOUR_EFFECTS_H
+#define SIMLOOM_BEHAVIOUR_EFFECTS_H
+
+#include "behaviour/code.h"
+
+/* Sets the function's `effects` and `weight`. Those of what it calls must be set. */
+void effects_infer(struct function *function);
+
+#define PRIMITIVE_SET(primitive) (1U << (primitive))
+
+enum ending {
+    ENDING_FALLS = 1, /* off the end */
+    ENDING_RETURNS = 2,
+};
+
+/* How the paths through ACTIONS end that perform none of the set PRIMITIVES. */
+unsigned effects_paths_without(action_list actions, unsigned primitives);
+
+/* Calls VISIT for each action, nested ones included. */
+void effects_visit(action_list actions, void (*visit)(const struct action *action, void *context),
+                   void *context);
+
+#endif

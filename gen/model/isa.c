@@ -1,0 +1,213 @@
+#include <inttypes.h>
+
+#include "behaviour/check.h"
+#include "model/isa_parts.h"
+#include "model/settings.h"
+#include "simloom/cpu.h"
+#include "support/symbol.h"
+
+#define MAX_STATE_BYTES (16 << 20)
+#define MAX_INSTRUCTIONS 16384
+
+static bool read_settings(struct isa *isa)
+{
+    struct component *component = isa->component;
+    size_t errors = component->diagnostics->errors;
+    settings_read_params(component);
+    const char *orders[] = {"little", "big"};
+    isa->big_endian = settings_choice(component, "endian", (string_list){orders, COUNT_OF(orders)});
+    isa->address_width = settings_number(
+        component, "address_width", (struct number_rule){16, 64, .fallback = 64, .required = true});
+    number_list widths = settings_numbers(
+        component, "encoding_widths",
+        (struct number_rule){8, 8 * SL_MAX_INSTRUCTION_BYTES, .fallback = 8, .required = true});
+    unsigned lengths = 0;
+    FOR_EACH (width, widths) {
+        lengths |= 1U << width / 8;
+        if (width % 8)
+            report_error(component->diagnostics, settings_place(component, "encoding_widths"),
+                         "an instruction is a whole number of bytes, not %" PRIu64 " bits", width);
+    }
+    for (unsigned length = 1; length <= SL_MAX_INSTRUCTION_BYTES; length++)
+        if (lengths >> length & 1)
+            PUSH(component->arena, isa->lengths, (isa->longest = length));
+    bool sound = component->diagnostics->errors == errors;
+    settings_finish(component);
+    return sound;
+}
+
+static void name_registers(struct isa *isa)
+{
+    struct component *component = isa->component;
+    FOR_EACH (storage, component->behaviour.storages) {
+        for (size_t i = 0; i < storage->register_names.count; i++) {
+            const char *name = storage->register_names.items[i];
+            if (table_get(&isa->register_names, name))
+                report_error(component->diagnostics, storage->name.at,
+                             "two registers are named '%s'", name);
+            table_set(component->arena, &isa->register_names, name,
+                      NEW(component->arena, named_register, storage, i));
+        }
+    }
+}
+
+static void declare_traps(struct isa *isa)
+{
+    struct component *component = isa->component;
+#define ADD_TRAP(upper, lower) PUSH(component->arena, isa->traps, {#lower, "SL_TRAP_" #upper});
+    SL_BUILT_IN_TRAPS(ADD_TRAP)
+#undef ADD_TRAP
+    struct table symbols = {0};
+    FOR_EACH (entry, component->entries) {
+        struct name name = entry->member->name;
+        if (entry->removed || entry->member->kind != MEMBER_TRAP)
+            continue;
+        for (size_t i = 0; i < SL_TRAP_BUILT_IN_COUNT; i++)
+            if (text_equal(isa->traps.items[i].name, name.text))
+                report_error(component->diagnostics, name.at,
+                             "every ISA has the trap '%s'; leave this line out", name.text);
+        const char *symbol = symbol_claim_suffix(component->arena, &symbols, name.text);
+        PUSH(component->arena, isa->traps,
+             {name.text, arena_format(component->arena, "isa_trap__%s", symbol)});
+    }
+}
+
+static void check_control(struct isa *isa, const struct member *member)
+{
+    struct component *component = isa->component;
+    struct control control = {.name = member->name};
+    if (!check_constant_range(component, member->nested.value, "a control register's number", 0,
+                              UINT32_MAX, &control.number))
+        return;
+    FOR_EACH (other, isa->controls)
+        if (other.number == control.number)
+            report_error(component->diagnostics, member->nested.value->at,
+                         "'%s' already has this number", other.name.text);
+    const struct hook_rule rules[] = {
+        {"read", "read()", .result_width = isa->address_width},
+        {"write", "write(value)", .parameter_count = 1, .parameter_widths = {isa->address_width}},
+    };
+    struct function *hooks[COUNT_OF(rules)] = {0};
+    check_hooks(component, member->name, member->nested.members, rules, COUNT_OF(rules), hooks);
+    control.read = hooks[0];
+    control.write = hooks[1];
+    PUSH(component->arena, isa->controls, control);
+}
+
+static void check_instruction(struct isa *isa, struct entry *entry, struct table *symbols)
+{
+    struct arena *arena = isa->component->arena;
+    const struct member *member = entry->member;
+    struct instruction *instruction =
+        NEW(arena, instruction, .name = member->name, .isa = isa, .syntax = &member->encoding,
+            .symbol = symbol_claim_suffix(arena, symbols, member->name.text));
+    if (!encoding_check(instruction))
+        return;
+    entry->instruction = instruction;
+    PUSH(arena, isa->instructions, instruction);
+    if (isa->instructions.count == MAX_INSTRUCTIONS + 1)
+        report_error(isa->component->diagnostics, member->name.at,
+                     "an ISA can have at most %d instructions", MAX_INSTRUCTIONS);
+    if (member->encoding.expansion)
+        return;
+    instruction->body = check_instruction_body(instruction, member->encoding.body);
+    instruction->operation = isa->operations.count;
+    traits_infer(instruction);
+    PUSH(arena, isa->operations, instruction);
+}
+
+/* Gives NULL after an error, here or in that instruction's encoding. */
+static struct instruction *find_instruction(const struct isa *isa, struct name name)
+{
+    const struct entry *entry = component_find(isa->component, SPACE_INSTRUCTION, name.text);
+    if (entry && entry->member->kind == MEMBER_INSTRUCTION)
+        return entry->instruction;
+    component_report_unknown(isa->component, SPACE_INSTRUCTION, "instruction", name);
+    return NULL;
+}
+
+static struct value *check_argument(struct instruction *instruction, const struct operand *wanted,
+                                    const struct expression *written)
+{
+    struct value *value = check_decoding(instruction, written, wanted->type.width);
+    if (wanted->kind != OPERAND_REGISTER)
+        return value;
+    const struct named_register *named =
+        written->kind == EXPRESSION_NAME
+            ? table_get(&instruction->isa->register_names, written->name.text)
+            : NULL;
+    const struct storage *file = value->kind == VALUE_OPERAND ? value->field->operand->registers
+                                 : named                      ? named->registers
+                                                              : wanted->registers;
+    if (file != wanted->registers ||
+        (value->kind == VALUE_CONSTANT && value->constant >= file->dimensions.items[0]))
+        report_error(instruction->isa->component->diagnostics, written->at,
+                     "'%s' takes a register of %s", wanted->name.text, wanted->registers->name.text);
+    return value;
+}
+
+static void check_expansion(struct instruction *instruction)
+{
+    struct component *component = instruction->isa->component;
+    const struct expression *call = instruction->syntax->expansion;
+    struct instruction *base = find_instruction(instruction->isa, call->name);
+    if (!base)
+        return;
+    if (base->syntax->expansion) {
+        report_error(component->diagnostics, call->name.at,
+                     "'%s' is an expansion too; name an instruction that has a body",
+                     call->name.text);
+        return;
+    }
+    if (call->operands.count != base->fields.count) {
+        struct text usage = text_start(component->arena);
+        FOR_EACH (field, base->fields)
+            text_item(&usage, ", ", "%s", field->operand->name.text);
+        report_error(component->diagnostics, call->at,
+                     "give the operands in the order of the assembly: %s(%s)", call->name.text,
+                     usage.data);
+        return;
+    }
+    instruction->base = base;
+    for (size_t i = 0; i < base->fields.count; i++)
+        PUSH(component->arena, instruction->arguments,
+             check_argument(instruction, base->fields.items[i]->operand, call->operands.items[i]));
+}
+
+struct isa *isa_check(struct component *component)
+{
+    struct isa *isa = component->isa = NEW(component->arena, isa, .component = component);
+    component_expand(component);
+    if (!read_settings(isa))
+        return NULL;
+    check_storage(component, MAX_STATE_BYTES);
+    name_registers(isa);
+    declare_traps(isa);
+    operands_check(isa);
+
+    /* The engine's own ops share the names of handlers with the instructions. */
+    static const char *const engine_ops[] = {"fetch", "fetch_more", "continue"};
+    struct table symbols = {0};
+    for (size_t i = 0; i < COUNT_OF(engine_ops); i++)
+        symbol_claim_suffix(component->arena, &symbols, engine_ops[i]);
+    FOR_EACH (entry, component->entries) {
+        if (!entry->removed && entry->member->kind == MEMBER_CONTROL)
+            check_control(isa, entry->member);
+        if (!entry->removed && entry->member->kind == MEMBER_INSTRUCTION)
+            check_instruction(isa, entry, &symbols);
+    }
+    check_component_hooks(component, NULL, 0, NULL);
+
+    FOR_EACH (instruction, isa->instructions) {
+        if (instruction->syntax->expansion)
+            check_expansion(instruction);
+        FOR_EACH (name, instruction->syntax->over) {
+            struct instruction *loser = find_instruction(isa, name);
+            if (loser)
+                PUSH(component->arena, instruction->beats, loser);
+        }
+    }
+    overlap_check(isa);
+    fusions_check(isa);
+    return isa;
+}

@@ -1,0 +1,155 @@
+#include "model/machine.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "model/settings.h"
+#include "syntax/parser.h"
+
+#define GIGAHERTZ UINT64_C(1000000000)
+#define MAX_PENALTY 1000000
+
+/* A policy is checked alone as if for this many. */
+#define USUAL_WAYS 8
+
+/* The hierarchy acts as the machine's first ancestor, so it is found before anything is expanded.
+ * Gives the values that chose it. */
+static const expression_list *underlay_caches(struct component *component, const char **name)
+{
+    const expression_list *values = NULL;
+    FOR_EACH (layer, component->layers)
+        FOR_EACH (member, layer->members)
+            if (member->kind == MEMBER_SETTING && text_equal(member->name.text, "caches"))
+                values = &member->values;
+    for (size_t i = 0; i < component->passed_down.count; i++)
+        if (text_equal(component->passed_down.items[i].key.text, "caches"))
+            values = &component->passed_down.items[i].values;
+    const struct declaration *hierarchy = NULL;
+    if (values) {
+        struct setting setting = {.key.text = "caches", .values = *values, .home = component};
+        hierarchy = settings_declaration(component, &setting, KIND_HIERARCHY);
+    }
+    if (hierarchy)
+        component_underlay(component, hierarchy);
+    *name = hierarchy ? hierarchy->name.text : "none";
+    return values;
+}
+
+static void read_caches(struct machine *machine, const expression_list *chosen, const char *name)
+{
+    struct component *component = machine->component;
+    struct setting *setting = component_setting(component, "caches");
+    if (setting)
+        setting->used = true;
+    if (setting && (!chosen || setting->values.items != chosen->items))
+        report_error(component->diagnostics, setting->key.at, "'caches' cannot be set inside `if`");
+    settings_record_name(component, "caches", name);
+    machine->hierarchy = hierarchy_check(component);
+}
+
+static void read_processor(struct machine *machine)
+{
+    struct component *component = machine->component;
+    size_t errors = component->diagnostics->errors;
+    struct component *isa = settings_part(component, "isa", KIND_ISA, NULL);
+    if (isa)
+        machine->isa = isa_check(isa);
+    bool sound = component->diagnostics->errors == errors;
+    struct component *abi = settings_part(component, "abi", KIND_ABI, NULL);
+    if (abi)
+        machine->abi = abi_check(abi, sound ? machine->isa : NULL);
+    settings_number(component, "cores", (struct number_rule){1, 1, .fallback = 1});
+    machine->frequency =
+        settings_number(component, "frequency",
+                        (struct number_rule){1, 1000 * GIGAHERTZ, GIGAHERTZ, .unit = UNIT_HERTZ});
+}
+
+static struct machine *machine_check(struct component *component)
+{
+    struct machine *machine = NEW(component->arena, machine, .component = component,
+                                  .name = component->declaration->name.text);
+    size_t errors = component->diagnostics->errors;
+    const char *caches;
+    const expression_list *chosen = underlay_caches(component, &caches);
+    if (component->diagnostics->errors != errors)
+        return NULL;
+    component_expand(component);
+    settings_read_params(component);
+    read_processor(machine);
+    read_caches(machine, chosen, caches);
+    for (unsigned role = 0; role < PREDICTOR_ROLES; role++) {
+        enum kind kind = KIND_PREDICTOR + role;
+        struct component *part = settings_part(component, kind_names[kind].keyword, kind, NULL);
+        machine->predictors[role] = part ? predictor_check(part) : NULL;
+    }
+    machine->mispredict_penalty =
+        settings_number(component, "mispredict_penalty", (struct number_rule){.most = MAX_PENALTY});
+    settings_finish(component);
+    return machine;
+}
+
+/* A shell takes the quotes off a path, so they are put back. */
+static const char *quote_path(struct arena *arena, const char *text)
+{
+    const char *value = text + strcspn(text, "=");
+    if (!*value++ || strchr(value, '"') || !library_is_path(value))
+        return text;
+    for (enum kind kind = 0; kind < KIND_COUNT; kind++)
+        if (text_ends_with(value, kind_names[kind].extension) || access(value, F_OK) == 0)
+            return arena_format(arena, "%.*s\"%s\"", (int)(value - text), text, value);
+    return text;
+}
+
+static void add_override(struct component *component, const char *text)
+{
+    struct arena *arena = component->arena;
+    const struct source *source = source_from_text(arena, "--set", quote_path(arena, text));
+    const struct member *member = parse_setting(component->diagnostics, source);
+    if (!member)
+        return;
+    library_adopt(component->library, source, component->declaration);
+    PUSH(arena, component->passed_down,
+         {.key = member->name, .values = member->values, .home = component, .layer = component});
+}
+
+/* A shipped name wins over a file of that name, which may well be a built simulator. */
+static const struct declaration *find_machine(struct library *library, const char *name)
+{
+    bool shipped = false;
+    FOR_EACH (path, library->shipped)
+        shipped |= text_ends_with(path, arena_format(library->arena, "/%s.machine", name));
+    if (library_is_path(name) || (!shipped && access(name, F_OK) == 0))
+        return library_find_in(library, KIND_MACHINE, name, NOWHERE);
+    return library_find(library, KIND_MACHINE, (struct name){.text = name}, NULL);
+}
+
+struct machine *machine_load(struct library *library, const char *name, string_list settings)
+{
+    size_t errors = library->diagnostics->errors;
+    const struct declaration *declaration = find_machine(library, name);
+    struct component *component =
+        declaration ? component_create(library, declaration, NULL, NULL) : NULL;
+    if (!component)
+        return NULL;
+    FOR_EACH (setting, settings)
+        add_override(component, setting);
+    struct machine *machine = library->diagnostics->errors == errors ? machine_check(component) : NULL;
+    return library->diagnostics->errors == errors ? machine : NULL;
+}
+
+void declaration_check(struct library *library, const struct declaration *declaration)
+{
+    struct component *component = component_create(library, declaration, NULL, NULL);
+    if (!component)
+        return;
+    if (component->kind == KIND_MACHINE || component->kind == KIND_HIERARCHY)
+        machine_check(component);
+    else if (component->kind == KIND_ISA)
+        isa_check(component);
+    else if (component->kind == KIND_ABI)
+        abi_check(component, NULL);
+    else if (component->kind == KIND_POLICY)
+        policy_check(component, USUAL_WAYS);
+    else
+        predictor_check(component);
+}

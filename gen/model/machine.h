@@ -1,0 +1,25 @@
+/* A checked machine: all that the emitters need. */
+#ifndef SIMLOOM_MODEL_MACHINE_H
+#define SIMLOOM_MODEL_MACHINE_H
+
+#include "model/abi.h"
+#include "model/hierarchy.h"
+#include "model/predictor.h"
+
+struct machine {
+    struct component *component;
+    const char *name;
+    struct isa *isa; /* these two and the predictors may be NULL */
+    struct abi *abi;
+    struct hierarchy hierarchy;
+    struct predictor *predictors[PREDICTOR_ROLES];
+    uint64_t frequency, mispredict_penalty;
+};
+
+/* NAME is a shipped name or a path, and each of SETTINGS is `KEY=VALUE`. Gives NULL after errors. */
+struct machine *machine_load(struct library *library, const char *name, string_list settings);
+
+/* Checks a declaration of any kind, with its defaults. */
+void declaration_check(struct library *library, const struct declaration *declaration);
+
+#endif

@@ -1,0 +1,115 @@
+/* Checks operand declarations. */
+#include "behaviour/check.h"
+#include "model/isa_parts.h"
+#include "support/symbol.h"
+
+#define MAX_OPERAND_WIDTH 64
+#define MAX_CONTROL_WIDTH 32
+
+/* `signed(12)`, `unsigned(5)` or `control(12)` */
+static bool check_number_type(struct component *component, struct operand *operand,
+                              const struct expression *type)
+{
+    const char *kind = type->name.text;
+    bool is_signed = text_equal(kind, "signed"), control = text_equal(kind, "control");
+    uint64_t width;
+    if (type->operands.count != 1 || !(is_signed || control || text_equal(kind, "unsigned")))
+        return report_error(component->diagnostics, type->at,
+                            "an operand is signed(WIDTH), unsigned(WIDTH), control(WIDTH) or a "
+                            "register, as in X or X[8:15]");
+    if (!check_constant_range(component, type->operands.items[0], "an operand's width", 1,
+                              control ? MAX_CONTROL_WIDTH : MAX_OPERAND_WIDTH, &width))
+        return false;
+    operand->kind = control ? OPERAND_CONTROL : OPERAND_IMMEDIATE;
+    operand->style = control ? SL_OPERAND_HEX : is_signed ? SL_OPERAND_SIGNED : SL_OPERAND_UNSIGNED;
+    operand->width = width;
+    operand->type = (struct type){width, is_signed ? FLAVOUR_SIGNED : FLAVOUR_PLAIN};
+    return true;
+}
+
+/* `X` or `X[8:15]` */
+static bool check_register_type(struct component *component, struct operand *operand,
+                                const struct expression *type)
+{
+    bool ranged = type->kind == EXPRESSION_OPERATION && type->operation == OP_SLICE;
+    const struct expression *file = ranged ? type->operands.items[0] : type;
+    if (file->kind != EXPRESSION_NAME)
+        return report_error(component->diagnostics, type->at,
+                            "a register operand is written as X, or as X[8:15] for some of them");
+    const struct entry *entry = component_find(component, SPACE_VALUE, file->name.text);
+    if (!entry || entry->member->kind != MEMBER_REGISTERS) {
+        component_report_unknown(component, SPACE_VALUE, "file of registers", file->name);
+        return false;
+    }
+    if (!entry->storage)
+        return false;
+
+    uint64_t size = entry->storage->dimensions.items[0], last = size - 1;
+    if (ranged && !(check_constant_range(component, type->operands.items[1], "the first register", 0,
+                                         size - 1, &operand->first) &&
+                    check_constant_range(component, type->operands.items[2], "the last register",
+                                         operand->first, size - 1, &last)))
+        return false;
+    operand->kind = OPERAND_REGISTER;
+    operand->registers = entry->storage;
+    operand->count = last - operand->first + 1;
+    operand->width = width_for(operand->count);
+    operand->type.width = width_for(size);
+    operand->names = entry->storage->register_names;
+    for (uint64_t i = operand->names.count; i < size; i++)
+        PUSH(component->arena, operand->names,
+             arena_format(component->arena, "%s%u", file->name.text, (unsigned)i));
+    return !operand->first || operand->count == 1U << operand->width ||
+           report_error(component->diagnostics, type->at,
+                        "a range that does not start at 0 must have 2, 4, 8 or another power of two "
+                        "of registers");
+}
+
+static void check_attribute(struct component *component, struct operand *operand,
+                            struct attribute attribute)
+{
+    const char *name = attribute.name.text;
+    bool immediate = operand->kind == OPERAND_IMMEDIATE, bare = attribute.values.count == 0;
+    if (immediate && bare && text_equal(name, "hex")) {
+        operand->style = SL_OPERAND_HEX;
+    } else if (immediate && bare && text_equal(name, "relative")) {
+        operand->style = SL_OPERAND_RELATIVE;
+    } else if (immediate && text_equal(name, "names") && attribute.values.count == 1 &&
+               attribute.values.items[0]->kind == EXPRESSION_STRING) {
+        operand->names = text_words(component->arena, attribute.values.items[0]->name.text);
+        for (size_t i = 0; i < operand->names.count; i++)
+            if (text_equal(operand->names.items[i], "-"))
+                operand->names.items[i] = "";
+        if (width_for(operand->names.count) > operand->width)
+            report_error(component->diagnostics, attribute.values.items[0]->at,
+                         "these are more names than %u bits can select", operand->width);
+    } else {
+        report_error(component->diagnostics, attribute.name.at,
+                     "only a signed or unsigned operand takes more: `relative`, `hex` or "
+                     "`names \"...\"`");
+    }
+}
+
+void operands_check(struct isa *isa)
+{
+    struct component *component = isa->component;
+    struct arena *arena = component->arena;
+    struct table symbols = {0};
+    FOR_EACH (entry, component->entries) {
+        const struct member *member = entry->member;
+        if (entry->removed || member->kind != MEMBER_OPERAND)
+            continue;
+        struct operand *operand = NEW(arena, operand, .name = member->name);
+        const struct expression *type = member->data.type;
+        if (!(type->kind == EXPRESSION_CALL ? check_number_type
+                                            : check_register_type)(component, operand, type))
+            continue;
+        FOR_EACH (attribute, member->data.attributes)
+            check_attribute(component, operand, attribute);
+        operand->symbol = symbol_claim(arena, &symbols, member->name.text);
+        operand->written_symbol =
+            symbol_claim(arena, &symbols, arena_format(arena, "%s_written", member->name.text));
+        entry->operand = operand;
+        PUSH(arena, isa->operands, operand);
+    }
+}

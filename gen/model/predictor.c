@@ -1,0 +1,34 @@
+#include "model/predictor.h"
+
+#include "behaviour/check.h"
+#include "model/settings.h"
+
+#define MAX_STATE_BYTES (512 << 20)
+
+static const struct hook_rule rules[PREDICTOR_ROLES][PREDICTOR_HOOKS] = {
+    {
+        {"predict", "predict(pc)", true, 1, {64}, 1},
+        {"update", "update(pc, taken)", false, 2, {64, 1}, 0},
+    },
+    {
+        {"predict", "predict(pc)", true, 1, {64}, 64},
+        {"update", "update(pc, target)", false, 2, {64, 64}, 0},
+    },
+    {
+        {"pop", "pop()", true, 0, {0}, 64},
+        {"push", "push(address)", false, 1, {64}, 0},
+    },
+};
+
+struct predictor *predictor_check(struct component *component)
+{
+    const struct hook_rule *own = rules[component->kind - KIND_PREDICTOR];
+    struct predictor *predictor = NEW(component->arena, predictor, .component = component,
+                                      .hook_names = {own[0].name, own[1].name});
+    component_expand(component);
+    settings_read_params(component);
+    settings_finish(component);
+    check_storage(component, MAX_STATE_BYTES);
+    check_component_hooks(component, own, PREDICTOR_HOOKS, predictor->hooks);
+    return predictor;
+}
