@@ -95,7 +95,8 @@ static struct value *logarithm(const struct scope *scope, const struct builtin *
 {
     (void)builtin;
     uint64_t number;
-    if (!check_range(scope, call->operands.items[0], "the argument of log2", 1, UINT64_MAX, &number))
+    if (!check_range(scope, call->operands.items[0], "the argument of log2", 1, UINT64_MAX,
+                     &number))
         return value_error(scope->arena);
     return value_constant(scope->arena, number == 1 ? 0 : width_for(number), OPEN);
 }
@@ -111,7 +112,8 @@ static struct value *index_of_min(const struct scope *scope, const struct builti
         array->type.flavour == FLAVOUR_SIGNED)
         return scope_error(scope, array->at, "index_of_min takes an array of bits or of times");
     unsigned width = width_for(array->storage->dimensions.items[array->arguments.count]);
-    return natural(scope, make_primitive(scope, PRIMITIVE_INDEX_OF_MIN, BITS(width), VALUES(array)));
+    return natural(scope,
+                   make_primitive(scope, PRIMITIVE_INDEX_OF_MIN, BITS(width), VALUES(array)));
 }
 
 static struct value *draw(const struct scope *scope, const struct builtin *builtin,
@@ -153,7 +155,8 @@ static struct value *store(const struct scope *scope, const struct builtin *buil
 {
     struct value *address = address_argument(scope, call, 0);
     struct value *value = check_typed(scope, call->operands.items[1], BITS(builtin->detail));
-    return perform(scope, make_primitive(scope, PRIMITIVE_STORE, OPEN, VALUES(address, value)), NULL);
+    return perform(scope, make_primitive(scope, PRIMITIVE_STORE, OPEN, VALUES(address, value)),
+                   NULL);
 }
 
 static struct value *transfer(const struct scope *scope, const struct builtin *builtin,
@@ -302,11 +305,11 @@ static const struct builtin_value {
 
 static struct value *report_misplaced(const struct scope *scope, struct name name, unsigned realms)
 {
-    const char *where = realms == REALM_INSTRUCTION   ? "the body of an instruction"
-                        : realms == REALM_POLICY      ? "the code of a replacement policy"
-                        : realms == REALMS_OF_MODELS  ? "the code of a predictor or a policy"
-                        : realms == REALMS_OF_CODE    ? "code"
-                                                      : "the code of an ISA";
+    const char *where = realms == REALM_INSTRUCTION  ? "the body of an instruction"
+                        : realms == REALM_POLICY     ? "the code of a replacement policy"
+                        : realms == REALMS_OF_MODELS ? "the code of a predictor or a policy"
+                        : realms == REALMS_OF_CODE   ? "code"
+                                                     : "the code of an ISA";
     return scope_error(scope, name.at, "'%s' can be used only in %s", name.text, where);
 }
 
@@ -333,7 +336,8 @@ struct value *check_builtin_name(const struct scope *scope, struct name name)
         if (!(at->realms & scope->realm))
             return report_misplaced(scope, name, at->realms);
         return make_primitive(scope, at->primitive,
-                              at->type.width ? at->type : BITS(scope->component->isa->address_width),
+                              at->type.width ? at->type
+                                             : BITS(scope->component->isa->address_width),
                               (value_list){0});
     }
     return NULL;

@@ -170,7 +170,8 @@ struct value *value_slice(struct arena *arena, struct value *whole, unsigned low
 /* A copy in the arena, for a list made by VALUES. */
 value_list value_list_keep(struct arena *arena, value_list list);
 
-/* Of a tree of constants, operations and operands. An operand's value is OPERAND(field, context). */
+/* Of a tree of constants, operations and operands. An operand's value is OPERAND(field, context).
+ */
 sl_wide value_evaluate(const struct value *value,
                        uint64_t (*operand)(const struct field *field, const void *context),
                        const void *context);

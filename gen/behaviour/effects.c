@@ -5,7 +5,7 @@ struct summary {
     size_t weight;
 };
 
-static unsigned primitive_effects(enum primitive primitive)
+unsigned primitive_effects(enum primitive primitive)
 {
     switch (primitive) {
     case PRIMITIVE_PC:

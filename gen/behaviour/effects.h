@@ -7,6 +7,9 @@
 /* Sets the function's `effects` and `weight`. Those of what it calls must be set. */
 void effects_infer(struct function *function);
 
+/* A set of enum effect. */
+unsigned primitive_effects(enum primitive primitive);
+
 #define PRIMITIVE_SET(primitive) (1U << (primitive))
 
 enum ending {

@@ -10,7 +10,8 @@ struct value *check_value(const struct scope *scope, const struct expression *ex
 {
     struct value *value = check_any(scope, expression);
     if (value_is_array(value))
-        return scope_error(scope, expression->at, "'%s' is an array; choose an element with [INDEX]",
+        return scope_error(scope, expression->at,
+                           "'%s' is an array; choose an element with [INDEX]",
                            value->storage->name.text);
     return value;
 }
@@ -75,9 +76,9 @@ static struct value *check_element(const struct scope *scope, const struct value
         return scope_error(scope, written->at, "the last index of '%s' is %" PRIu64 ", not %s",
                            array->storage->name.text, size - 1,
                            value_describe_constant(scope->arena, index));
-    struct value *element =
-        NEW(scope->arena, value, .kind = VALUE_STORAGE, .type = array->type,
-            .storage = array->storage, .arguments = value_list_keep(scope->arena, array->arguments));
+    struct value *element = NEW(scope->arena, value, .kind = VALUE_STORAGE, .type = array->type,
+                                .storage = array->storage,
+                                .arguments = value_list_keep(scope->arena, array->arguments));
     PUSH(scope->arena, element->arguments, index);
     return element;
 }

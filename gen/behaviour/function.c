@@ -102,7 +102,8 @@ static struct function *instantiate(struct scope inner, struct entry *entry, str
         if (has_types(instance, *types))
             return instance;
 
-    begin_function(&inner, member->name, claim_symbol(&inner, member->name.text));
+    begin_function(&inner, member->name,
+                   claim_symbol(&inner, arena_format(inner.arena, "fn_%s", member->name.text)));
     inner.function->result = result;
     for (size_t i = 0; i < parameters.count; i++)
         add_parameter(&inner, parameters.items[i].name, (*types)[i]);
@@ -162,8 +163,9 @@ static struct value *call_function(const struct scope *scope, struct entry *entr
         PUSH(scope->arena, arguments, check_value(scope, written));
     struct scope inner = code_scope(scope->component);
     struct type *types = NULL;
-    struct function *function =
-        infer_widths(scope, &inner, parameters, arguments) ? instantiate(inner, entry, &types) : NULL;
+    struct function *function = infer_widths(scope, &inner, parameters, arguments)
+                                    ? instantiate(inner, entry, &types)
+                                    : NULL;
     if (!function)
         return value_error(scope->arena);
     for (size_t i = 0; i < arguments.count; i++)
@@ -213,7 +215,7 @@ static struct function *check_hook(struct component *component, struct name owne
     }
     const char *name = component->kind == KIND_ISA
                            ? arena_format(scope.arena, "%s_%s", rule->name, owner.text)
-                           : arena_format(scope.arena, "%s_hook", rule->name);
+                           : rule->name;
     begin_function(&scope, member->name, claim_symbol(&scope, name));
     for (size_t i = 0; i <= rule->parameter_count; i++) {
         bool result = i == rule->parameter_count;
@@ -247,11 +249,11 @@ void check_hooks(struct component *component, struct name owner, member_list mem
         while (i < count && !text_equal(rules[i].name, member->name.text))
             suggestion_offer(&suggestion, rules[i++].name);
         if (i == count || member->kind != MEMBER_HOOK)
-            report_error(component->diagnostics, member->name.at,
-                         "'%s' is not a hook here, where there are %s%s", member->name.text,
-                         text_enumerate(component->arena, usages, "and"),
-                         suggestion_text(component->arena, &suggestion,
-                                         ". A function starts with `fn`"));
+            report_error(
+                component->diagnostics, member->name.at,
+                "'%s' is not a hook here, where there are %s%s", member->name.text,
+                text_enumerate(component->arena, usages, "and"),
+                suggestion_text(component->arena, &suggestion, ". A function starts with `fn`"));
         else if (present >> i & 1)
             report_error(component->diagnostics, member->name.at, "'%s' is given twice",
                          member->name.text);

@@ -1,5 +1,5 @@
-/* Resolves a name that stands for a value. The nearest meaning wins: a local, a member, a register's
- * name, a built-in, a setting. */
+/* Resolves a name that stands for a value. The nearest meaning wins: a local, a member, a
+ * register's name, a built-in, a setting. */
 #include "behaviour/scope.h"
 #include "model/isa.h"
 
@@ -27,8 +27,8 @@ static struct value *use_operand(const struct scope *scope, const struct operand
         NEW(scope->arena, value, .kind = VALUE_OPERAND, .type = operand->type, .field = field);
     if (operand->kind != OPERAND_CONTROL || use == USE_NUMBER)
         return number;
-    struct value *control = make_primitive(scope, PRIMITIVE_READ_CONTROL,
-                                           BITS(scope->component->isa->address_width), VALUES(number));
+    struct value *control = make_primitive(
+        scope, PRIMITIVE_READ_CONTROL, BITS(scope->component->isa->address_width), VALUES(number));
     return use == USE_WRITE ? control : scope_hoist(scope, control);
 }
 
@@ -106,7 +106,8 @@ static struct value *report_unknown(const struct scope *scope, struct name name)
     suggest_builtins(scope, false, &suggestion);
     suggestion_offer(&suggestion, "true");
     suggestion_offer(&suggestion, "false");
-    for (size_t i = 0; component->isa && i < component->isa->component->behaviour.storages.count; i++)
+    for (size_t i = 0; component->isa && i < component->isa->component->behaviour.storages.count;
+         i++)
         FOR_EACH (known, component->isa->component->behaviour.storages.items[i]->register_names)
             suggestion_offer(&suggestion, known);
     return scope_error(scope, name.at, "'%s' is not defined%s", name.text,

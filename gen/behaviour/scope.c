@@ -38,7 +38,8 @@ bool scope_enter(const struct scope *scope, struct location at)
 {
     struct behaviour *behaviour = &scope->component->behaviour;
     if (++behaviour->steps == MAX_STEPS)
-        scope_error(scope, at, "with its loops unrolled, this description passes %d operations here",
+        scope_error(scope, at,
+                    "with its loops unrolled, this description passes %d operations here",
                     MAX_STEPS);
     if (behaviour->steps < MAX_STEPS && behaviour->depth >= MAX_DEPTH)
         scope_error(scope, at, "blocks, calls and definitions nest more than %d deep here",
@@ -64,14 +65,16 @@ struct action *scope_act(const struct scope *scope, struct action action)
 struct value *scope_variable(const struct scope *scope, const char *name, struct type type)
 {
     const char *symbol = symbol_claim(scope->arena, &scope->function->symbols, name);
-    return value_variable(scope->arena, NEW(scope->arena, variable, .symbol = symbol, .type = type));
+    return value_variable(scope->arena,
+                          NEW(scope->arena, variable, .symbol = symbol, .type = type));
 }
 
 static const char *temporary_name(const struct value *value)
 {
     if (value->kind == VALUE_CALL)
         return value->function->name.text;
-    return value->kind == VALUE_PRIMITIVE && value->primitive == PRIMITIVE_LOAD ? "loaded" : "value";
+    return value->kind == VALUE_PRIMITIVE && value->primitive == PRIMITIVE_LOAD ? "loaded"
+                                                                                : "value";
 }
 
 struct value *scope_hoist(const struct scope *scope, struct value *value)

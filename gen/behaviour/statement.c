@@ -189,9 +189,9 @@ static void check_for(const struct scope *scope, const struct statement *stateme
     if (limit > first + MAX_UNROLLED) {
         struct value *counter = scope_variable(scope, statement->name.text, BITS(width_for(limit)));
         scope_bind(&inner, statement->name, natural(scope, counter));
-        scope_act(scope, (struct action){ACTION_LOOP, .target = counter, .first = first,
-                                         .limit = limit,
-                                         .body = check_nested(inner, statement->body)});
+        scope_act(scope,
+                  (struct action){ACTION_LOOP, .target = counter, .first = first, .limit = limit,
+                                  .body = check_nested(inner, statement->body)});
         return;
     }
     size_t errors = scope->component->diagnostics->errors;

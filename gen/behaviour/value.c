@@ -141,9 +141,9 @@ struct value *value_slice(struct arena *arena, struct value *whole, unsigned low
 {
     if (whole->kind == VALUE_ERROR)
         return whole;
-    return fold(arena,
-                NEW(arena, value, .kind = VALUE_OPERATION, .type.width = width, .operation = OP_SLICE,
-                    .low = low, .arguments = value_list_keep(arena, VALUES(whole))));
+    return fold(arena, NEW(arena, value, .kind = VALUE_OPERATION, .type.width = width,
+                           .operation = OP_SLICE, .low = low,
+                           .arguments = value_list_keep(arena, VALUES(whole))));
 }
 
 static bool fold_open_shift(bool left, sl_signed_wide a, sl_signed_wide b, sl_signed_wide *result)

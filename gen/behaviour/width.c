@@ -53,11 +53,11 @@ static struct value *report_mismatch(const struct scope *scope, const struct val
                                      struct type type)
 {
     unsigned has = value->type.width;
-    const char *advice = has < type.width ? "widen it with sext or zext"
-                         : type.width == 1
-                             ? "compare it, as in `x != 0`, or take one bit, as in `x[0]`"
-                             : arena_format(scope->arena, "take a slice such as [%u:0]",
-                                            type.width - 1);
+    const char *advice =
+        has < type.width ? "widen it with sext or zext"
+        : type.width == 1
+            ? "compare it, as in `x != 0`, or take one bit, as in `x[0]`"
+            : arena_format(scope->arena, "take a slice such as [%u:0]", type.width - 1);
     return scope_error(scope, value->at, "this has %u bit%s where %u %s needed; %s", has,
                        plural(has), type.width, type.width == 1 ? "is" : "are", advice);
 }

@@ -61,7 +61,8 @@ static void read_blocks(struct component *component, struct sl_abi *data)
         else if (text_equal(kind.text, "table"))
             PUSH(component->arena, tables, {name, constants.items, constants.count});
         else
-            report_error(component->diagnostics, kind.at, "a block of an abi is a table or a layout");
+            report_error(component->diagnostics, kind.at,
+                         "a block of an abi is a table or a layout");
     }
     data->tables = tables.items;
     data->table_count = tables.count;

@@ -189,7 +189,8 @@ static void declare(struct component *component, const struct member *member)
     } else if (old && !repeats(member, old->member)) {
         report_error(component->diagnostics, name.at, "'%s' is already %s; choose another name%s",
                      name.text, member_rules[old->member->kind].noun,
-                     member->kind == old->member->kind ? ", or write `override` to replace it" : "");
+                     member->kind == old->member->kind ? ", or write `override` to replace it"
+                                                       : "");
         report_note(component->diagnostics, old->member->name.at, "it was declared here");
     } else if (!old) {
         if (member->overrides && space < SPACE_COUNT)

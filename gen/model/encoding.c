@@ -61,7 +61,8 @@ static void add_bits(struct builder *builder, unsigned width, uint64_t mask, uin
 }
 
 /* A literal, a param, or a format's argument. */
-static bool add_constant(struct builder *builder, struct piece piece, const struct expression *given)
+static bool add_constant(struct builder *builder, struct piece piece,
+                         const struct expression *given)
 {
     struct component *component = builder->component;
     struct diagnostics *diagnostics = component->diagnostics;
@@ -117,7 +118,8 @@ static bool add_operand(struct builder *builder, struct piece piece, const struc
     FOR_EACH (range, piece.ranges)
         if (!check_constant_range(component, range.high, "the high bit of this slice", 0,
                                   operand->width - 1, &high) ||
-            !check_constant_range(component, range.low, "the low bit of this slice", 0, high, &low) ||
+            !check_constant_range(component, range.low, "the low bit of this slice", 0, high,
+                                  &low) ||
             !place(builder, field, high, low, range.high->at))
             return false;
     return piece.ranges.count || place(builder, field, high, low, piece.subject->at);
@@ -159,7 +161,8 @@ static bool find_format(struct builder *builder)
     struct component *component = builder->component;
     const struct encoding_syntax *syntax = builder->format;
     const struct expression *call = syntax->format;
-    if (!call && syntax->pieces.count == 1 && syntax->pieces.items->subject->kind == EXPRESSION_NAME &&
+    if (!call && syntax->pieces.count == 1 &&
+        syntax->pieces.items->subject->kind == EXPRESSION_NAME &&
         component_find(component, SPACE_FORMAT, syntax->pieces.items->subject->name.text))
         call = syntax->pieces.items->subject;
     if (!call)
@@ -199,7 +202,8 @@ static bool check_length(struct builder *builder, struct location at)
 }
 
 /* The bits of an immediate below its lowest placed one are zero. */
-static bool check_placed(const struct builder *builder, const struct field *field, struct location at)
+static bool check_placed(const struct builder *builder, const struct field *field,
+                         struct location at)
 {
     const struct operand *operand = field->operand;
     uint64_t implied = operand->kind == OPERAND_IMMEDIATE ? field->placed - 1 : 0;
@@ -218,7 +222,8 @@ static bool is_suffix(const struct operand *operand)
     return operand->names.count;
 }
 
-static struct field *take_field(const struct builder *builder, field_list unlisted, struct name name)
+static struct field *take_field(const struct builder *builder, field_list unlisted,
+                                struct name name)
 {
     struct component *component = builder->component;
     struct suggestion suggestion = {.wanted = name.text};
@@ -269,7 +274,8 @@ static bool check_assembly(struct builder *builder, struct name written)
         if (field)
             return report_error(diagnostics, written.at, "this assembly leaves out {%s}",
                                 field->operand->name.text);
-    bool joined = !text.length || (*text.data == '{' && is_suffix(instruction->fields.items[0]->operand));
+    bool joined =
+        !text.length || (*text.data == '{' && is_suffix(instruction->fields.items[0]->operand));
     instruction->assembly =
         arena_format(arena, "%s%s%s", instruction->name.text, joined ? "" : " ", text.data);
     return true;
@@ -312,8 +318,8 @@ static bool check_guards(const struct builder *builder)
         struct value *number =
             NEW(arena, value, .kind = VALUE_OPERAND, .type = operand->type, .field = field);
         struct value *count = value_constant(arena, operand->count, operand->type);
-        add_guard(instruction,
-                  value_operation(arena, OP_LESS, (struct type){.width = 1}, VALUES(number, count)));
+        add_guard(instruction, value_operation(arena, OP_LESS, (struct type){.width = 1},
+                                               VALUES(number, count)));
     }
     const struct expression *own = instruction->syntax->guard, *shared = builder->format->guard;
     return (!shared || add_guard(instruction, check_decoding(instruction, shared, 1))) &&

@@ -68,7 +68,7 @@ static void declare_traps(struct isa *isa)
                              "every ISA has the trap '%s'; leave this line out", name.text);
         const char *symbol = symbol_claim_suffix(component->arena, &symbols, name.text);
         PUSH(component->arena, isa->traps,
-             {name.text, arena_format(component->arena, "isa_trap__%s", symbol)});
+             {name.text, arena_format(component->arena, "isa_trap_%s", symbol)});
     }
 }
 
@@ -142,7 +142,8 @@ static struct value *check_argument(struct instruction *instruction, const struc
     if (file != wanted->registers ||
         (value->kind == VALUE_CONSTANT && value->constant >= file->dimensions.items[0]))
         report_error(instruction->isa->component->diagnostics, written->at,
-                     "'%s' takes a register of %s", wanted->name.text, wanted->registers->name.text);
+                     "'%s' takes a register of %s", wanted->name.text,
+                     wanted->registers->name.text);
     return value;
 }
 

@@ -197,9 +197,8 @@ static void report_missing(struct library *library, struct search *search, struc
         if (file)
             search_file(library, file, search);
     }
-    const char *choices =
-        arena_format(library->arena, "; choose %s, or give the path of your own",
-                     text_enumerate(library->arena, search->candidates, "or"));
+    const char *choices = arena_format(library->arena, "; choose %s, or give the path of your own",
+                                       text_enumerate(library->arena, search->candidates, "or"));
     if (search->of_other_kind)
         report_error(library->diagnostics, at, "'%s' is declared as %s, not as %s%s", name,
                      search->of_other_kind->kind.text, keyword, choices);
@@ -243,7 +242,8 @@ const struct declaration *library_find_in(struct library *library, enum kind kin
     for (size_t i = file->syntax.declarations.count; i-- > 0;)
         if (declaration_kind(file->syntax.declarations.items[i]) == kind)
             return file->syntax.declarations.items[i];
-    report_error(library->diagnostics, from, "%s declares no %s; give a file with `%s NAME { ... }`",
-                 path, kind_names[kind].keyword, kind_names[kind].keyword);
+    report_error(library->diagnostics, from,
+                 "%s declares no %s; give a file with `%s NAME { ... }`", path,
+                 kind_names[kind].keyword, kind_names[kind].keyword);
     return NULL;
 }

@@ -133,7 +133,8 @@ struct machine *machine_load(struct library *library, const char *name, string_l
         return NULL;
     FOR_EACH (setting, settings)
         add_override(component, setting);
-    struct machine *machine = library->diagnostics->errors == errors ? machine_check(component) : NULL;
+    struct machine *machine =
+        library->diagnostics->errors == errors ? machine_check(component) : NULL;
     return library->diagnostics->errors == errors ? machine : NULL;
 }
 

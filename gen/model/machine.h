@@ -16,7 +16,8 @@ struct machine {
     uint64_t frequency, mispredict_penalty;
 };
 
-/* NAME is a shipped name or a path, and each of SETTINGS is `KEY=VALUE`. Gives NULL after errors. */
+/* NAME is a shipped name or a path, and each of SETTINGS is `KEY=VALUE`. Gives NULL after errors.
+ */
 struct machine *machine_load(struct library *library, const char *name, string_list settings);
 
 /* Checks a declaration of any kind, with its defaults. */

@@ -45,8 +45,8 @@ static bool check_register_type(struct component *component, struct operand *ope
         return false;
 
     uint64_t size = entry->storage->dimensions.items[0], last = size - 1;
-    if (ranged && !(check_constant_range(component, type->operands.items[1], "the first register", 0,
-                                         size - 1, &operand->first) &&
+    if (ranged && !(check_constant_range(component, type->operands.items[1], "the first register",
+                                         0, size - 1, &operand->first) &&
                     check_constant_range(component, type->operands.items[2], "the last register",
                                          operand->first, size - 1, &last)))
         return false;
@@ -60,9 +60,10 @@ static bool check_register_type(struct component *component, struct operand *ope
         PUSH(component->arena, operand->names,
              arena_format(component->arena, "%s%u", file->name.text, (unsigned)i));
     return !operand->first || operand->count == 1U << operand->width ||
-           report_error(component->diagnostics, type->at,
-                        "a range that does not start at 0 must have 2, 4, 8 or another power of two "
-                        "of registers");
+           report_error(
+               component->diagnostics, type->at,
+               "a range that does not start at 0 must have 2, 4, 8 or another power of two "
+               "of registers");
 }
 
 static void check_attribute(struct component *component, struct operand *operand,

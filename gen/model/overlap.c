@@ -25,7 +25,8 @@ static uint64_t bits_read(const struct value *value)
     return bits;
 }
 
-static enum verdict compare(const struct instruction *a, const struct instruction *b, uint64_t *word)
+static enum verdict compare(const struct instruction *a, const struct instruction *b,
+                            uint64_t *word)
 {
     if ((a->match ^ b->match) & a->mask & b->mask)
         return DISJOINT;

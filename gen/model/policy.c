@@ -34,9 +34,9 @@ static void derive_bypass(struct policy *policy, uint64_t ways)
     } else if (hit->body.count == 1 && (policy->stamps = final_stamp(hit, ways))) {
         const struct function *fill = policy->hooks[POLICY_FILL];
         policy->bypass = SL_BYPASS_STAMPED;
-        policy->repeats_are_idle =
-            final_stamp(fill, ways) == policy->stamps && fill->body.count == 1 &&
-            !(policy->hooks[POLICY_VICTIM]->effects & EFFECT_USES_TIME);
+        policy->repeats_are_idle = final_stamp(fill, ways) == policy->stamps &&
+                                   fill->body.count == 1 &&
+                                   !(policy->hooks[POLICY_VICTIM]->effects & EFFECT_USES_TIME);
     } else if (!(hit->effects & (EFFECT_RANDOM | EFFECT_USES_TIME)) &&
                policy->state_bytes <= SL_MAX_SETTLED_STATE) {
         policy->bypass = SL_BYPASS_SETTLED;

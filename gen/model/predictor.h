@@ -7,7 +7,8 @@
 #define PREDICTOR_ROLES 3
 #define PREDICTOR_HOOKS 2
 
-/* Role R is declared as kind KIND_PREDICTOR + R, and a machine chooses it by that kind's keyword. */
+/* Role R is declared as kind KIND_PREDICTOR + R, and a machine chooses it by that kind's keyword.
+ */
 struct predictor {
     struct component *component;
     struct function *hooks[PREDICTOR_HOOKS]; /* the one that predicts, then the one that learns */

@@ -79,7 +79,8 @@ static uint64_t apply_rule(struct component *component, const char *key,
         return rule.fallback;
     }
     sl_wide number = value->constant;
-    if (number >= rule.least && number <= rule.most && !(rule.power_of_two && number & (number - 1)))
+    if (number >= rule.least && number <= rule.most &&
+        !(rule.power_of_two && number & (number - 1)))
         return number;
     const char *least = write_number(component->arena, rule.least, rule.unit);
     if (rule.least == rule.most)
@@ -271,8 +272,9 @@ static void report_unknown(struct component *component, const struct setting *se
     }
     const char *otherwise = "; `simloom show` lists a machine's settings";
     if (siblings.count)
-        otherwise = arena_format(component->arena, "; there %s %s", siblings.count > 1 ? "are" : "is",
-                                 text_enumerate(component->arena, siblings, "and"));
+        otherwise =
+            arena_format(component->arena, "; there %s %s", siblings.count > 1 ? "are" : "is",
+                         text_enumerate(component->arena, siblings, "and"));
     report_error(component->diagnostics, setting->key.at, "there is no setting '%s'%s", key,
                  suggestion_text(component->arena, &suggestion, otherwise));
 }

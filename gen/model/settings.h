@@ -1,5 +1,6 @@
 /* Typed reading of a component's settings. Each read marks the setting used and records the result,
- * so the keys that were read are exactly the valid ones. After an error a read gives its default. */
+ * so the keys that were read are exactly the valid ones. After an error a read gives its default.
+ */
 #ifndef SIMLOOM_MODEL_SETTINGS_H
 #define SIMLOOM_MODEL_SETTINGS_H
 

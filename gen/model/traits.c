@@ -26,7 +26,7 @@ static void follow_target(struct survey *survey, const struct value *value)
         return;
     }
     if (value->kind == VALUE_VARIABLE && value->variable->definition &&
- !value->variable->assigned) {
+        !value->variable->assigned) {
         follow_target(survey, value->variable->definition);
         return;
     }

@@ -1,4 +1,5 @@
-/* Collects errors as the text that main prints. One error is given once, however often it is met. */
+/* Collects errors as the text that main prints. One error is given once, however often it is met.
+ */
 #ifndef SIMLOOM_SYNTAX_DIAGNOSTICS_H
 #define SIMLOOM_SYNTAX_DIAGNOSTICS_H
 

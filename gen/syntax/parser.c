@@ -16,11 +16,11 @@ struct reader {
 };
 
 static const char *const token_names[TOKEN_RESUME] = {
-    [TOKEN_NAME] = "a name",        [TOKEN_NUMBER] = "a number", [TOKEN_STRING] = "a string",
-    [TOKEN_SEMICOLON] = "';'",      [TOKEN_COMMA] = "','",       [TOKEN_ASSIGN] = "'='",
-    [TOKEN_ARROW] = "'=>'",         [TOKEN_DOTS] = "'..'",       [TOKEN_LEFT_BRACE] = "'{'",
-    [TOKEN_RIGHT_BRACE] = "'}'",    [TOKEN_LEFT_PAREN] = "'('",  [TOKEN_RIGHT_PAREN] = "')'",
-    [TOKEN_RIGHT_BRACKET] = "']'",  [TOKEN_COLON] = "':'",       [TOKEN_AS] = "'as'",
+    [TOKEN_NAME] = "a name",       [TOKEN_NUMBER] = "a number", [TOKEN_STRING] = "a string",
+    [TOKEN_SEMICOLON] = "';'",     [TOKEN_COMMA] = "','",       [TOKEN_ASSIGN] = "'='",
+    [TOKEN_ARROW] = "'=>'",        [TOKEN_DOTS] = "'..'",       [TOKEN_LEFT_BRACE] = "'{'",
+    [TOKEN_RIGHT_BRACE] = "'}'",   [TOKEN_LEFT_PAREN] = "'('",  [TOKEN_RIGHT_PAREN] = "')'",
+    [TOKEN_RIGHT_BRACKET] = "']'", [TOKEN_COLON] = "':'",       [TOKEN_AS] = "'as'",
     [TOKEN_IN] = "'in'",
 };
 

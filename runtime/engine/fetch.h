@@ -6,8 +6,9 @@
 
 struct sl_fetched {
     uint64_t word;
-    struct sl_decoded decoded; /* of an illegal instruction, only the length that it seems to have */
-    bool aliased;              /* its bytes can change unseen, so it must not be kept */
+    struct sl_decoded
+        decoded;  /* of an illegal instruction, only the length that it seems to have */
+    bool aliased; /* its bytes can change unseen, so it must not be kept */
     struct sl_trap_record trap;
 };
 

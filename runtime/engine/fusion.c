@@ -56,7 +56,9 @@ void sl_fusion_destroy(struct sl_fusion_table *table)
 void sl_fusion_assign(const struct sl_fusion_table *table, const struct sl_fusion_item *items,
                       size_t count)
 {
-    enum { DISPATCH = 1024 };
+    enum {
+        DISPATCH = 1024
+    };
     uint32_t cost[SL_MAX_BLOCK_OPS + 1];
     cost[count] = 0;
     for (size_t i = count; i-- > 0;) {

@@ -12,8 +12,8 @@ struct collector {
 
 static void put(struct collector *collector, json_t *object, json_t *key, uint64_t value)
 {
-    collector->failed |= json_object_set_new(object, json_string_value(key),
-                                             json_integer((json_int_t)value)) != 0;
+    collector->failed |=
+        json_object_set_new(object, json_string_value(key), json_integer((json_int_t)value)) != 0;
     json_decref(key);
 }
 

@@ -78,6 +78,24 @@ typedef __int128 sl_signed_wide;
             return a - (a != 0);                                                                   \
         return a < b ? 0 : a - b;                                                                  \
     }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##min(UNSIGNED a, UNSIGNED b, unsigned width)                         \
+    {                                                                                              \
+        (void)width;                                                                               \
+        return a < b ? a : b;                                                                      \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##min_signed(UNSIGNED a, UNSIGNED b, unsigned width)                  \
+    {                                                                                              \
+        return PREFIX##signed(a, width) < PREFIX##signed(b, width) ? a : b;                        \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##max(UNSIGNED a, UNSIGNED b, unsigned width)                         \
+    {                                                                                              \
+        (void)width;                                                                               \
+        return a > b ? a : b;                                                                      \
+    }                                                                                              \
+    SL_INLINE UNSIGNED PREFIX##max_signed(UNSIGNED a, UNSIGNED b, unsigned width)                  \
+    {                                                                                              \
+        return PREFIX##signed(a, width) > PREFIX##signed(b, width) ? a : b;                        \
+    }                                                                                              \
     /* Flipping the sign bit maps the signed order onto the unsigned one. */                       \
     SL_INLINE UNSIGNED PREFIX##sat_add_signed(UNSIGNED a, UNSIGNED b, unsigned width)              \
     {                                                                                              \
@@ -125,6 +143,12 @@ SL_INLINE sl_wide sl_wide_leading_zeros(sl_wide a, unsigned width)
 SL_INLINE sl_wide sl_wide_trailing_zeros(sl_wide a, unsigned width)
 {
     return (uint64_t)a || !a ? sl_trailing_zeros(a, width) : 64 + sl_trailing_zeros(a >> 64, 64);
+}
+
+/* Where a write to register NUMBER goes, in a file of COUNT whose register ZERO keeps its value. */
+SL_INLINE uint64_t sl_sink_zero(uint64_t number, uint64_t zero, uint64_t count)
+{
+    return number == zero ? count : number;
 }
 
 /* The index of the first least of the COUNT elements of ARRAY. */

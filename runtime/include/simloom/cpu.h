@@ -27,7 +27,7 @@ enum sl_trap {
 #define SL_TRAP_CONSTANT(upper, lower) SL_TRAP_##upper,
     SL_BUILT_IN_TRAPS(SL_TRAP_CONSTANT)
 #undef SL_TRAP_CONSTANT
-        SL_TRAP_BUILT_IN_COUNT
+    SL_TRAP_BUILT_IN_COUNT
 };
 
 /* Why the engine must stop when the current instruction ends. */

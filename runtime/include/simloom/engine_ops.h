@@ -29,7 +29,21 @@ SL_HANDLER(careful_fetch_more)
     SL_GO_TO(SL_MODE(careful_fetch));
 }
 
-SL_HANDLER(careful_continue)
+SL_HANDLER(run_fetch)
+{
+    SL_ENTER()
+    SL_PERFORM(fetch)
+    SL_DISPATCH();
+}
+
+SL_HANDLER(run_fetch_more)
+{
+    SL_ENTER()
+    SL_PERFORM(fetch_more)
+    SL_DISPATCH();
+}
+
+SL_HANDLER(run_continue)
 {
     SL_ENTER()
     const struct sl_site *site = sl_op_site(op, sl_op_slots(0, SL_USES_PC));
@@ -37,5 +51,17 @@ SL_HANDLER(careful_continue)
         SL_GO_TO(SL_MODE(leave));
     SL_DISPATCH();
 }
+
+/* Their rows in a mode's table. */
+#define SL_ENGINE_FUSION(name, op)                                                                 \
+    {                                                                                              \
+        SL_MODE(run_##name), 1,                                                                    \
+        {                                                                                          \
+            op                                                                                     \
+        }                                                                                          \
+    }
+#define SL_ENGINE_FUSIONS                                                                          \
+    SL_ENGINE_FUSION(fetch, SL_OP_FETCH), SL_ENGINE_FUSION(fetch_more, SL_OP_FETCH_MORE),          \
+        SL_ENGINE_FUSION(continue, SL_OP_CONTINUE)
 
 #endif

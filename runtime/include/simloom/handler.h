@@ -133,6 +133,15 @@ SL_INLINE enum sl_flow sl_finish(struct sl_thread *thread, const struct sl_step 
         return SL_RUN_STEP(name, true, traits);                                                    \
     }
 
+/* The same for an operation that never misses, and so has no careful handler. */
+#define SL_SURE_OPERATION(name, traits)                                                            \
+    SL_INLINE SL_HANDLER(careful_##name)                                                           \
+    {                                                                                              \
+        (void)op, (void)cpu, (void)budget, (void)clock;                                            \
+        __builtin_unreachable();                                                                   \
+    }                                                                                              \
+    SL_QUICK_OPERATION(name, traits)
+
 /* Defines the careful handler of an operation. */
 #define SL_CAREFUL_HANDLER(name, traits)                                                           \
     SL_INLINE enum sl_flow careful_##name(struct sl_thread *thread)                                \

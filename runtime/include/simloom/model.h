@@ -10,6 +10,12 @@
 /* The most bytes of policy state a set can have and still be tried for SL_BYPASS_SETTLED. */
 #define SL_MAX_SETTLED_STATE 256
 
+#ifdef __AVX2__
+#define SL_NEEDS_X86_64_V3 true
+#else
+#define SL_NEEDS_X86_64_V3 false
+#endif
+
 enum sl_mode {
     SL_MODE_FAST,
     SL_MODE_CACHE,

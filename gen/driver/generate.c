@@ -1,0 +1,138 @@
+/* The commands that generate a simulator: run, build and gen. */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "command/options.h"
+#include "driver/commands.h"
+#include "driver/simulator.h"
+#include "emit/emit.h"
+#include "support/file.h"
+#include "support/output_file.h"
+
+#define MAX_FILE_BYTES (UINT64_C(1) << 31)
+
+static const struct machine *load_runnable(const struct invocation *invocation, const char *name)
+{
+    const struct machine *machine = machine_load(invocation->library, name, invocation->settings);
+    if (!machine || (machine->isa && machine->abi))
+        return machine;
+    const char *missing = machine->isa ? "abi" : "isa";
+    report_error(invocation->diagnostics, machine->component->declaration->name.at,
+                 "'%s' has no %s, so it cannot run programs; set `%s`, or extend a machine from "
+                 "`simloom list`",
+                 machine->name, missing, missing);
+    return NULL;
+}
+
+static bool spares_descriptions(const struct invocation *invocation, const char *path)
+{
+    FOR_EACH (file, invocation->library->files)
+        if (sl_same_file(path, file->source->path))
+            return report_error(invocation->diagnostics, NOWHERE,
+                                "%s is a description, and would be overwritten; give another file",
+                                path);
+    return true;
+}
+
+static bool pass_on(const struct invocation *invocation, bool succeeded,
+                    const struct sl_error *error)
+{
+    return succeeded || report_error(invocation->diagnostics, NOWHERE, "%s", error->message);
+}
+
+static bool run_simulator(struct invocation *invocation, const char *name,
+                          const struct sl_options *options)
+{
+    for (char **setting = options->settings; *setting; setting++)
+        PUSH(invocation->arena, invocation->settings, *setting);
+    const struct machine *machine = load_runnable(invocation, name);
+    struct sl_error error;
+    if (!machine || !pass_on(invocation, sl_options_check(options, &error), &error) ||
+        (options->statistics && !spares_descriptions(invocation, options->statistics)))
+        return false;
+    const char *path = simulator_build(&invocation->installation, machine,
+                                       (struct simulator_options){.quiet = options->quiet});
+    if (!path)
+        return false;
+
+    string_list arguments = {0};
+    PUSH(invocation->arena, arguments, path);
+    for (char **argument = options->remaining; *argument; argument++)
+        PUSH(invocation->arena, arguments, *argument);
+    PUSH(invocation->arena, arguments, NULL);
+    execv(path, (char *const *)arguments.items);
+    return report_error(
+        invocation->diagnostics, NOWHERE,
+        "cannot start %s: %s; remove that file, or set SIMLOOM_CACHE to a directory "
+        "where programs can run",
+        path, strerror(errno));
+}
+
+bool command_run(struct invocation *invocation, const char *machine, char **arguments)
+{
+    struct sl_options options;
+    struct sl_error error;
+    bool helped = pass_on(invocation, sl_options_parse(&options, arguments, &error), &error);
+    if (helped && options.version)
+        text_add(&invocation->output, "simloom %s\n", PACKAGE_VERSION);
+    else if (helped && !options.help)
+        helped = run_simulator(invocation, machine, &options);
+    sl_options_free(&options);
+    return helped;
+}
+
+bool command_build(struct invocation *invocation)
+{
+    const char *destination = invocation->destination;
+    const struct machine *machine = load_runnable(invocation, invocation->operands.items[0]);
+    struct sl_error error;
+    if (!machine || !spares_descriptions(invocation, destination) ||
+        !pass_on(invocation, sl_output_check(destination, &error), &error))
+        return false;
+    const char *path =
+        simulator_build(&invocation->installation, machine,
+                        (struct simulator_options){.portable = invocation->portable});
+    struct text program = text_start(invocation->arena);
+    if (path && !file_read(path, MAX_FILE_BYTES, &program))
+        return report_error(invocation->diagnostics, NOWHERE, "cannot read %s: %s", path,
+                            strerror(errno));
+    return path && pass_on(invocation,
+                           sl_output_write(destination, program.data, program.length, 0777, &error),
+                           &error);
+}
+
+static bool was_generated(struct arena *arena, const char *path)
+{
+    struct text text = text_start(arena);
+    return (text_ends_with(path, ".c") || text_ends_with(path, ".h")) &&
+           file_read(path, MAX_FILE_BYTES, &text) && emit_is_generated(text.data);
+}
+
+bool command_gen(struct invocation *invocation)
+{
+    struct arena *arena = invocation->arena;
+    const char *directory = invocation->destination;
+    const struct machine *machine = load_runnable(invocation, invocation->operands.items[0]);
+    if (!machine)
+        return false;
+    if (!file_make_directory(arena, directory))
+        return report_error(invocation->diagnostics, NOWHERE,
+                            "cannot make the directory %s: %s; give another", directory,
+                            strerror(errno));
+    emitted_list files = emit_machine(arena, machine);
+    FOR_EACH (file, files) {
+        const char *path = arena_format(arena, "%s/%s", directory, file->name);
+        if (access(path, F_OK) == 0 && !was_generated(arena, path))
+            return report_error(invocation->diagnostics, NOWHERE,
+                                "%s was not generated, and would be overwritten; give another "
+                                "directory",
+                                path);
+    }
+    struct sl_error error;
+    FOR_EACH (file, files)
+        if (!sl_output_write(arena_format(arena, "%s/%s", directory, file->name), file->text.data,
+                             file->text.length, 0666, &error))
+            return pass_on(invocation, false, &error);
+    return true;
+}

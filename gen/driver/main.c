@@ -1,0 +1,211 @@
+/* The `simloom` command: reads the command line, and is the one place that prints and exits. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "command/options.h"
+#include "driver/commands.h"
+
+#define STATUS_USAGE 2
+#define SET_HELP                                                                                   \
+    "  --set K=V               change a setting, such as l1d.size=16KiB; `simloom show`\n"         \
+    "                          lists them\n"
+
+enum accepts {
+    ACCEPTS_SET = 1,
+    ACCEPTS_DESTINATION = 2,
+    ACCEPTS_PORTABLE = 4,
+};
+
+static const struct command {
+    const char *name, *usage, *purpose, *options;
+    bool (*perform)(struct invocation *invocation); /* NULL for run, which reads its own options */
+    size_t least, most;                             /* operands */
+    unsigned accepts;
+} commands[] = {
+    {"run", " MACHINE [options] PROGRAM [ARG...]",
+     "run a program, building the simulator if it is not cached", SET_HELP, NULL, 0, 0, 0},
+    {"build", " MACHINE [--set K=V] [--portable] -o FILE",
+     "write a simulator that needs neither Simloom nor a compiler",
+     SET_HELP "  --portable              also run on hosts without AVX2, somewhat slower\n",
+     command_build, 1, 1, ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE},
+    {"gen", " MACHINE [--set K=V] -o DIR", "write the generated C", SET_HELP, command_gen, 1, 1,
+     ACCEPTS_SET | ACCEPTS_DESTINATION},
+    {"check", " FILE...", "check descriptions", "", command_check, 1, SIZE_MAX, 0},
+    {"list", "", "list the shipped descriptions", "", command_list, 0, 0, 0},
+    {"show", " MACHINE [--set K=V]", "show a machine with every setting resolved", SET_HELP,
+     command_show, 1, 1, ACCEPTS_SET},
+};
+
+static void exit_without_memory(void)
+{
+    fputs("simloom: there is not enough memory to read the descriptions\n", stderr);
+    exit(EXIT_FAILURE);
+}
+
+static void exit_run_without_memory(void)
+{
+    fputs("simloom: there is not enough memory to build the simulator\n", stderr);
+    exit(SL_STATUS_ERROR);
+}
+
+static bool asks_for_help(const char *argument)
+{
+    return text_equal(argument, "--help") || text_equal(argument, "-h");
+}
+
+static void write_help(struct text *out)
+{
+    text_add(out,
+             "Usage: simloom COMMAND ...\n\n"
+             "Generates a simulator from descriptions of an instruction set, caches and branch\n"
+             "predictors. MACHINE is a shipped name or the path of a .machine file.\n\n");
+    for (size_t i = 0; i < COUNT_OF(commands); i++)
+        text_add(out, "  simloom %s%s\n      %s\n", commands[i].name, commands[i].usage,
+                 commands[i].purpose);
+    text_add(out,
+             "\n`simloom COMMAND --help` gives a command's options, and `simloom --version` the\n"
+             "version.\n");
+}
+
+static void write_command_help(struct text *out, const struct command *command)
+{
+    text_add(out, "Usage: simloom %s%s\n\nThis will %s.\n%s%s%s", command->name, command->usage,
+             command->purpose, *command->options ? "\n" : "", command->options,
+             command->perform ? "" : sl_options_help);
+}
+
+static bool report_usage(const struct invocation *invocation, const struct command *command,
+                         const char *problem)
+{
+    return report_error(invocation->diagnostics, NOWHERE, "%s; usage: simloom %s%s", problem,
+                        command->name, command->usage);
+}
+
+/* Takes the value of `NAME VALUE` or `NAME=VALUE`, and leaves *AT on the last argument read. */
+static const char *option_value(char ***at, const char *name)
+{
+    if (!text_starts_with(**at, name))
+        return NULL;
+    const char *rest = **at + strlen(name);
+    if (*rest)
+        return *rest == '=' ? rest + 1 : NULL;
+    return (*at)[1] ? *++*at : "";
+}
+
+static bool read_arguments(struct invocation *invocation, const struct command *command, char **at)
+{
+    struct arena *arena = invocation->arena;
+    for (bool options = true; *at; at++) {
+        const char *value;
+        if (!options || **at != '-') {
+            PUSH(arena, invocation->operands, *at);
+        } else if (text_equal(*at, "--")) {
+            options = false;
+        } else if (command->accepts & ACCEPTS_PORTABLE && text_equal(*at, "--portable")) {
+            invocation->portable = true;
+        } else if (command->accepts & ACCEPTS_DESTINATION && (value = option_value(&at, "-o"))) {
+            invocation->destination = value;
+        } else if (command->accepts & ACCEPTS_SET && (value = option_value(&at, "--set"))) {
+            if (*value == '=' || !strchr(value, '='))
+                return report_usage(invocation, command,
+                                    arena_format(arena, "--set takes KEY=VALUE, not '%s'", value));
+            PUSH(arena, invocation->settings, value);
+        } else {
+            return report_usage(invocation, command,
+                                arena_format(arena, "%s has no option %s", command->name, *at));
+        }
+    }
+    if (invocation->operands.count < command->least)
+        return report_usage(invocation, command, "an argument is missing");
+    if (invocation->operands.count > command->most)
+        return report_usage(invocation, command,
+                            arena_format(arena, "'%s' is one argument too many",
+                                         invocation->operands.items[command->most]));
+    if (command->accepts & ACCEPTS_DESTINATION &&
+        !(invocation->destination && *invocation->destination))
+        return report_usage(invocation, command, "-o must say where to write");
+    return true;
+}
+
+static bool open_library(struct invocation *invocation)
+{
+    if (!installation_find(invocation->diagnostics, &invocation->installation))
+        return false;
+    invocation->library =
+        library_open(invocation->diagnostics, invocation->installation.descriptions);
+    return true;
+}
+
+static int run(struct invocation *invocation, const struct command *command, char **arguments)
+{
+    invocation->arena->exhausted = exit_run_without_memory;
+    if (!*arguments || (**arguments == '-' && !asks_for_help(*arguments))) {
+        report_usage(invocation, command, "the machine comes first");
+        return SL_STATUS_ERROR;
+    }
+    if (!asks_for_help(*arguments) &&
+        !(open_library(invocation) && command_run(invocation, *arguments, arguments + 1)))
+        return SL_STATUS_ERROR;
+    if (!invocation->output.length)
+        write_command_help(&invocation->output, command);
+    return EXIT_SUCCESS;
+}
+
+static int perform(struct invocation *invocation, const struct command *command, char **arguments)
+{
+    if (!command->perform)
+        return run(invocation, command, arguments);
+    for (char **at = arguments; *at && !text_equal(*at, "--"); at++) {
+        if (asks_for_help(*at)) {
+            write_command_help(&invocation->output, command);
+            return EXIT_SUCCESS;
+        }
+    }
+    if (!read_arguments(invocation, command, arguments))
+        return STATUS_USAGE;
+    return open_library(invocation) && command->perform(invocation) ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+static int dispatch(struct invocation *invocation, char **arguments)
+{
+    const char *name = *arguments;
+    if (!name) {
+        write_help(&invocation->diagnostics->text);
+        return STATUS_USAGE;
+    }
+    if (asks_for_help(name) || text_equal(name, "help")) {
+        write_help(&invocation->output);
+        return EXIT_SUCCESS;
+    }
+    if (text_equal(name, "--version")) {
+        text_add(&invocation->output, "simloom %s\n", PACKAGE_VERSION);
+        return EXIT_SUCCESS;
+    }
+    struct suggestion suggestion = {.wanted = name};
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (text_equal(name, commands[i].name))
+            return perform(invocation, &commands[i], arguments + 1);
+        suggestion_offer(&suggestion, commands[i].name);
+    }
+    report_error(invocation->diagnostics, NOWHERE, "there is no command '%s'%s", name,
+                 suggestion_text(invocation->arena, &suggestion, "; `simloom --help` lists them"));
+    return STATUS_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    struct arena arena = {.exhausted = exit_without_memory};
+    struct diagnostics diagnostics = diagnostics_start(&arena);
+    struct invocation invocation = {
+        .arena = &arena, .diagnostics = &diagnostics, .output = text_start(&arena)};
+    int status = dispatch(&invocation, argv + (argc > 0));
+    if (fputs(invocation.output.data, stdout) == EOF || fflush(stdout) != 0) {
+        report_error(&diagnostics, NOWHERE, "cannot write the output: %s", strerror(errno));
+        status = EXIT_FAILURE;
+    }
+    fputs(diagnostics.text.data, stderr);
+    arena_release(&arena);
+    return status;
+}

@@ -1,0 +1,147 @@
+#include "driver/simulator.h"
+
+#include "driver/build_cache.h"
+#include "driver/jobs.h"
+#include "driver/toolchain.h"
+#include "emit/emit.h"
+#include "support/file.h"
+#include "support/output_file.h"
+
+#define MAX_LOG_BYTES (1 << 20)
+#define QUOTED_LOG_BYTES 600
+
+struct compilation {
+    const struct emitted_file *source;
+    const char *object; /* in the cache */
+};
+
+struct build {
+    struct arena *arena;
+    struct diagnostics *diagnostics;
+    struct toolchain toolchain;
+    struct build_cache cache;
+    struct sl_progress progress;
+    const char *machine;
+    emitted_list files;
+    VECTOR(struct compilation) units;
+    string_list objects;
+};
+
+static void add_texts(struct arena *arena, const struct emitted_file *file, string_list *texts)
+{
+    PUSH(arena, *texts, file->text.data);
+    FOR_EACH (header, file->includes)
+        add_texts(arena, header, texts);
+}
+
+/* Gives the simulator's path. */
+static const char *plan(struct build *build)
+{
+    string_list linked = {0};
+    PUSH(build->arena, linked, build->toolchain.link_identity);
+    FOR_EACH (file, build->files) {
+        if (!text_ends_with(file->name, ".c"))
+            continue;
+        string_list inputs = {0};
+        PUSH(build->arena, inputs, build->toolchain.compile_identity);
+        add_texts(build->arena, file, &inputs);
+        const char *object = build_cache_path(&build->cache, inputs, ".o");
+        PUSH(build->arena, build->units, {file, object});
+        PUSH(build->arena, build->objects, object);
+        PUSH(build->arena, linked, file_base_name(object));
+    }
+    return build_cache_path(&build->cache, linked, ".simulator");
+}
+
+static const char *in_work(const struct build *build, const char *name, const char *suffix)
+{
+    return arena_format(build->arena, "%s/%s%s", build->cache.work, name, suffix);
+}
+
+static bool write_sources(const struct build *build)
+{
+    struct sl_error error;
+    FOR_EACH (file, build->files)
+        if (!sl_output_write(in_work(build, file->name, ""), file->text.data, file->text.length,
+                             0666, &error))
+            return report_error(build->diagnostics, NOWHERE, "%s", error.message);
+    return true;
+}
+
+static bool report_failure(const struct build *build, const struct job *job)
+{
+    struct text log = text_start(build->arena);
+    file_read(job->log, MAX_LOG_BYTES, &log);
+    while (log.length && log.data[log.length - 1] == '\n')
+        log.data[--log.length] = '\0';
+    return report_error(
+        build->diagnostics, NOWHERE,
+        "%s could not build the simulator. The descriptions are sound, so check the "
+        "compiler, its libraries and the free space in %s%s%.*s",
+        job->command.items[0], build->cache.root, log.length ? ". It said:\n" : "",
+        QUOTED_LOG_BYTES, log.data);
+}
+
+/* What did compile is kept, even if something else did not. */
+static bool compile(struct build *build)
+{
+    job_list jobs = {0};
+    VECTOR(struct compilation) missing = {0};
+    FOR_EACH (unit, build->units) {
+        if (build_cache_has(unit.object))
+            continue;
+        const char *name = unit.source->name;
+        PUSH(build->arena, missing, unit);
+        PUSH(build->arena, jobs,
+             {.command = toolchain_compile(&build->toolchain, in_work(build, name, ""),
+                                           in_work(build, name, ".o")),
+              .log = in_work(build, name, ".log")});
+    }
+    const struct job *failed = jobs_run(build->arena, jobs, &build->progress,
+                                        arena_format(build->arena, "compiling %s", build->machine));
+    for (size_t i = 0; i < jobs.count; i++)
+        if (jobs.items[i].succeeded &&
+            !build_cache_store(&build->cache, in_work(build, missing.items[i].source->name, ".o"),
+                               missing.items[i].object))
+            return false;
+    return !failed || report_failure(build, failed);
+}
+
+static bool link_simulator(struct build *build, const char *path)
+{
+    const char *linked = in_work(build, "simulator", "");
+    struct job job = {.command = toolchain_link(&build->toolchain, build->objects, linked),
+                      .log = in_work(build, "simulator", ".log")};
+    if (jobs_run(build->arena, (job_list){&job, 1}, &build->progress,
+                 arena_format(build->arena, "linking %s", build->machine)))
+        return report_failure(build, &job);
+    return build_cache_store(&build->cache, linked, path);
+}
+
+const char *simulator_build(const struct installation *installation, const struct machine *machine,
+                            struct simulator_options options)
+{
+    struct diagnostics *diagnostics = machine->component->diagnostics;
+    struct build build = {
+        .arena = diagnostics->arena,
+        .diagnostics = diagnostics,
+        .progress = sl_progress_start(!options.quiet),
+        .machine = machine->name,
+        .files = emit_machine(diagnostics->arena, machine),
+    };
+    if (!toolchain_find(diagnostics, installation, options.portable, &build.toolchain) ||
+        !build_cache_open(diagnostics, &build.cache))
+        return NULL;
+    const char *path = plan(&build);
+    if (build_cache_has(path))
+        return path;
+
+    if (build.progress.enabled)
+        sl_progress_show(&build.progress, "simloom: waiting for another build to end");
+    bool built = build_cache_begin(&build.cache) &&
+                 (build_cache_has(path) ||
+                  (write_sources(&build) && compile(&build) && link_simulator(&build, path)));
+    sl_progress_clear(&build.progress);
+    build_cache_end(&build.cache);
+    return built ? path : NULL;
+}

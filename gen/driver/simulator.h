@@ -1,0 +1,17 @@
+/* Makes the simulator of a machine, compiling only what the build cache lacks. */
+#ifndef SIMLOOM_DRIVER_SIMULATOR_H
+#define SIMLOOM_DRIVER_SIMULATOR_H
+
+#include "driver/installation.h"
+#include "model/machine.h"
+
+struct simulator_options {
+    bool portable; /* for every processor of the host's architecture */
+    bool quiet;    /* no progress line */
+};
+
+/* Gives its path in the cache, or NULL after an error. */
+const char *simulator_build(const struct installation *installation, const struct machine *machine,
+                            struct simulator_options options);
+
+#endif

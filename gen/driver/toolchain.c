@@ -1,0 +1,128 @@
+#include "driver/toolchain.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "support/file.h"
+#include "support/host.h"
+
+#define MAX_HEADER_BYTES (1 << 20)
+
+/* Handlers need -O2 for their tail calls. Each should end in a jump of its own, for the host to
+ * predict, and should spend nothing on hardening: a guest's addresses never reach the host's stack.
+ */
+static const char common_flags[] =
+    "-std=gnu11 -O2 -w -pipe -fno-stack-protector -fno-tree-vectorize "
+    "-fno-asynchronous-unwind-tables -falign-functions=32"
+#ifdef __x86_64__
+    " -fcf-protection=none"
+#endif
+#ifndef __clang__
+    " -fno-crossjumping -fno-tree-tail-merge"
+#endif
+    ;
+
+static const char *from_environment(const char *name, const char *fallback)
+{
+    const char *value = getenv(name);
+    return value && value[strspn(value, " \t\n")] ? value : fallback;
+}
+
+static void add_words(struct arena *arena, string_list *list, const char *text)
+{
+    string_list words = text_words(arena, text);
+    FOR_EACH (word, words)
+        PUSH(arena, *list, word);
+}
+
+/* Its size and time stand for its contents, which would take too long to read at every run. */
+static const char *file_identity(struct arena *arena, const char *path)
+{
+    struct stat status;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return NULL;
+    return arena_format(arena, "%lld %lld.%ld", (long long)status.st_size,
+                        (long long)status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
+}
+
+static const char *program_identity(struct arena *arena, const char *name)
+{
+    if (strchr(name, '/'))
+        return access(name, X_OK) == 0 ? file_identity(arena, name) : NULL;
+    for (const char *at = from_environment("PATH", "/usr/bin:/bin");; at++) {
+        int length = (int)strcspn(at, ":");
+        const char *path = arena_format(arena, "%.*s%s/%s", length, at, length ? "" : ".", name);
+        const char *identity = program_identity(arena, path);
+        at += length;
+        if (identity || !*at)
+            return identity;
+    }
+}
+
+bool toolchain_find(struct diagnostics *diagnostics, const struct installation *installation,
+                    bool portable, struct toolchain *toolchain)
+{
+    struct arena *arena = diagnostics->arena;
+    *toolchain = (struct toolchain){.arena = arena, .installation = installation};
+    toolchain->compiler = text_words(arena, from_environment("SIMLOOM_CC", HOST_COMPILER));
+    add_words(arena, &toolchain->flags, common_flags);
+    if (!portable && sl_host_has_x86_64_v3())
+        PUSH(arena, toolchain->flags, "-march=x86-64-v3");
+    add_words(arena, &toolchain->flags, from_environment("SIMLOOM_CFLAGS", ""));
+
+    const char *compiler = program_identity(arena, toolchain->compiler.items[0]);
+    if (!compiler)
+        return report_error(diagnostics, NOWHERE,
+                            "building a simulator needs the C compiler %s, which was not found; "
+                            "install it, or name another in SIMLOOM_CC",
+                            toolchain->compiler.items[0]);
+    struct text identity = text_start(arena);
+    text_add(&identity, "%s\n", compiler);
+    FOR_EACH (word, toolchain->compiler)
+        text_add(&identity, "%s\n", word);
+    FOR_EACH (word, toolchain->flags)
+        text_add(&identity, "%s\n", word);
+    string_list headers = {0};
+    file_list(arena, installation->headers, &headers);
+    FOR_EACH (header, headers)
+        file_read(header, MAX_HEADER_BYTES, &identity);
+    toolchain->compile_identity = identity.data;
+    toolchain->link_identity = arena_format(
+        arena, "%s %s", file_identity(arena, installation->runtime), RUNTIME_LIBRARIES);
+    return true;
+}
+
+static string_list start_command(const struct toolchain *toolchain, const char *output)
+{
+    string_list command = {0};
+    FOR_EACH (word, toolchain->compiler)
+        PUSH(toolchain->arena, command, word);
+    FOR_EACH (word, toolchain->flags)
+        PUSH(toolchain->arena, command, word);
+    PUSH(toolchain->arena, command, "-o");
+    PUSH(toolchain->arena, command, output);
+    return command;
+}
+
+string_list toolchain_compile(const struct toolchain *toolchain, const char *source,
+                              const char *object)
+{
+    string_list command = start_command(toolchain, object);
+    const char *rest[] = {"-I", toolchain->installation->headers, "-c", source};
+    for (size_t i = 0; i < COUNT_OF(rest); i++)
+        PUSH(toolchain->arena, command, rest[i]);
+    return command;
+}
+
+string_list toolchain_link(const struct toolchain *toolchain, string_list objects,
+                           const char *program)
+{
+    string_list command = start_command(toolchain, program);
+    FOR_EACH (object, objects)
+        PUSH(toolchain->arena, command, object);
+    PUSH(toolchain->arena, command, toolchain->installation->runtime);
+    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -Wl,--strip-debug");
+    return command;
+}

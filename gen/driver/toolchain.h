@@ -1,0 +1,24 @@
+/* The host's C compiler, and the commands that make a simulator with it. */
+#ifndef SIMLOOM_DRIVER_TOOLCHAIN_H
+#define SIMLOOM_DRIVER_TOOLCHAIN_H
+
+#include "driver/installation.h"
+
+struct toolchain {
+    struct arena *arena;
+    const struct installation *installation;
+    string_list compiler, flags;
+    /* These change whenever the same source, or the same objects, could give another result. */
+    const char *compile_identity, *link_identity;
+};
+
+/* A PORTABLE simulator runs on every processor of the host's architecture. */
+bool toolchain_find(struct diagnostics *diagnostics, const struct installation *installation,
+                    bool portable, struct toolchain *toolchain);
+
+string_list toolchain_compile(const struct toolchain *toolchain, const char *source,
+                              const char *object);
+string_list toolchain_link(const struct toolchain *toolchain, string_list objects,
+                           const char *program);
+
+#endif

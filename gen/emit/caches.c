@@ -1,0 +1,180 @@
+/* Writes caches.c: each cache's policy and constant shape, over the model in simloom/cache.h. */
+#include "emit/parts.h"
+
+static const char *const policy_hooks[POLICY_HOOK_COUNT] = {"hit", "fill", "victim"};
+
+static void write_policy(struct text *out, const struct cache *cache)
+{
+    const struct policy *policy = cache->policy;
+    const char *tag = arena_format(out->arena, "set_%s", cache->symbol);
+    struct dialect dialect = {
+        .prefix = arena_format(out->arena, "policy_%s__", cache->symbol),
+        .parameters = "void *set, const struct sl_policy_context *context",
+        .arguments = "set, context",
+        .state = arena_format(out->arena, "struct %s *state = set;", tag),
+        .random = "context->random",
+    };
+    text_line(out, "/* The policy of %s: %s */", cache->name.text,
+              emit_origin(out->arena, policy->component->declaration->name));
+    emit_state(out, tag, &policy->component->behaviour);
+    emit_functions(out, &dialect, &policy->component->behaviour);
+    for (size_t i = 0; i < POLICY_HOOK_COUNT; i++)
+        if (!policy->hooks[i])
+            text_line(out, "SL_INLINE void %s%s(%s, uint64_t way)\n{\n}\n", dialect.prefix,
+                      policy_hooks[i], dialect.parameters);
+}
+
+static void write_storage(struct text *out, const struct hierarchy *hierarchy)
+{
+    text_line(out, "struct caches {");
+    FOR_EACH (cache, hierarchy->caches) {
+        const char *lines =
+            arena_format(out->arena, "[%" PRIu64 "][%" PRIu64 "]", cache->sets, cache->ways);
+        text_line(out, "struct {\nstruct sl_cache_counters counters;");
+        text_line(out, "_Alignas(64) uint64_t tags%s;", lines);
+        text_line(out, "_Alignas(64) struct set_%s policy[%" PRIu64 "];", cache->symbol,
+                  cache->sets);
+        text_line(out, "bool dirty%s;", lines);
+        if (cache->serves)
+            text_line(out, "uint16_t entries%s;", lines);
+        text_line(out, "} %s;", cache->symbol);
+    }
+    text_line(out, "};\n");
+}
+
+static void write_shape(struct text *out, const struct cache *cache)
+{
+    static const char *const bypasses[] = {
+        [SL_BYPASS_NEVER] = "SL_BYPASS_NEVER",
+        [SL_BYPASS_RESIDENT] = "SL_BYPASS_RESIDENT",
+        [SL_BYPASS_STAMPED] = "SL_BYPASS_STAMPED",
+        [SL_BYPASS_SETTLED] = "SL_BYPASS_SETTLED",
+    };
+    static const char *const parts[] = {"counters", "tags", "policy", "dirty", "entries"};
+    const char *symbol = cache->symbol;
+
+    text_line(out, "static const struct sl_cache_shape shape_%s = {", symbol);
+    text_line(out, ".sets = %" PRIu64 ",\n.ways = %" PRIu64 ",\n.line_shift = %u,", cache->sets,
+              cache->ways, width_for(cache->line));
+    text_line(out, ".write_back = %d,\n.write_allocate = %d,", cache->write_back,
+              cache->write_allocate);
+    for (size_t i = 0; i < COUNT_OF(parts) - !cache->serves; i++)
+        text_line(out, ".%s = offsetof(struct caches, %s.%s),", parts[i], symbol, parts[i]);
+    text_line(out, ".policy_size = sizeof(struct set_%s),", symbol);
+    for (size_t i = 0; i < POLICY_HOOK_COUNT; i++)
+        text_line(out, ".%s = policy_%s__%s,", policy_hooks[i], symbol, policy_hooks[i]);
+    text_line(out, ".bypass = %s,", bypasses[cache->policy->bypass]);
+    if (cache->policy->bypass == SL_BYPASS_STAMPED)
+        text_line(out, ".stamps = offsetof(struct set_%s, %s),", symbol,
+                  cache->policy->stamps->symbol);
+    if (cache->next)
+        text_line(out, ".next = access_%s,\n.next_line_shift = %u,", cache->next->symbol,
+                  width_for(cache->next->line));
+    text_line(out, "};\n");
+}
+
+static const char *lower_signature(struct arena *arena, const struct cache *cache)
+{
+    return arena_format(arena,
+                        "static void access_%s(void *storage, uint64_t address, unsigned access)",
+                        cache->symbol);
+}
+
+static void write_entries(struct text *out, const struct hierarchy *hierarchy)
+{
+    FOR_EACH (cache, hierarchy->caches)
+        if (!cache->serves)
+            text_line(out, "%s\n{\nsl_lower_access(&shape_%s, storage, address, access);\n}\n",
+                      lower_signature(out->arena, cache), cache->symbol);
+    if (hierarchy->data) {
+        text_line(out,
+                  "static uint8_t *read_data(struct sl_cpu *cpu, uint64_t address)\n{\n"
+                  "return sl_data_access(&shape_%s, cpu, sl_readable_page(cpu, address), address, "
+                  "false);\n}\n",
+                  hierarchy->data->symbol);
+        text_line(
+            out,
+            "static uint8_t *write_data(struct sl_cpu *cpu, uint64_t address, unsigned size)\n{\n"
+            "return sl_data_access(&shape_%s, cpu, sl_writable_page(cpu, address, size), "
+            "address, true);\n}\n",
+            hierarchy->data->symbol);
+    }
+    if (hierarchy->instructions)
+        text_line(out,
+                  "static void fetch(struct sl_cpu *cpu, uint64_t address)\n{\n"
+                  "sl_%sfetch_access(&shape_%s, cpu, address);\n}\n",
+                  hierarchy->instructions == hierarchy->data ? "unified_" : "",
+                  hierarchy->instructions->symbol);
+}
+
+static void write_reset(struct text *out, const struct hierarchy *hierarchy)
+{
+    text_line(out, "static void reset(void *zeroed)\n{\nstruct caches *caches = zeroed;");
+    FOR_EACH (cache, hierarchy->caches) {
+        text_line(out, "for (uint64_t set = 0; set < %" PRIu64 "; set++) {", cache->sets);
+        text_line(out, "struct set_%s *state = &caches->%s.policy[set];", cache->symbol,
+                  cache->symbol);
+        emit_initial_values(out, &cache->policy->component->behaviour);
+        text_line(out, "}");
+    }
+    text_line(out, "}\n");
+}
+
+static void write_summaries(struct text *out, const struct hierarchy *hierarchy)
+{
+    static const char *const sides[] = {"0", "SL_SERVES_INSTRUCTIONS", "SL_SERVES_DATA",
+                                        "SL_SERVES_INSTRUCTIONS | SL_SERVES_DATA"};
+    text_line(out, "static const struct sl_cache_summary summaries[] = {");
+    FOR_EACH (cache, hierarchy->caches) {
+        text_line(out, "{\n.name = %s,\n.policy = %s,", symbol_quote(out->arena, cache->name.text),
+                  symbol_quote(out->arena, cache->policy->component->declaration->name.text));
+        text_line(out, ".size = %" PRIu64 ",\n.line = %" PRIu64 ",\n.ways = %" PRIu64 ",",
+                  cache->size, cache->line, cache->ways);
+        text_line(out, ".serves = %s,\n.latency = %" PRIu64 ",\n.miss_latency = %" PRIu64 ",",
+                  sides[cache->serves], cache->latency,
+                  cache->next ? cache->next->latency : hierarchy->memory_latency);
+        text_line(out, ".counters = offsetof(struct caches, %s.counters),\n},", cache->symbol);
+    }
+    text_line(out, "};\n");
+}
+
+static void write_path(struct text *out, const struct hierarchy *hierarchy)
+{
+    const struct cache *data = hierarchy->data, *instructions = hierarchy->instructions;
+    text_line(out, ".path = {");
+    if (data)
+        text_line(out, ".read = read_data,\n.write = write_data,\n.data_shift = %u,",
+                  width_for(data->line));
+    else
+        text_line(out,
+                  ".read = sl_plain_read,\n.write = sl_plain_write,\n.data_shift = SL_PAGE_SHIFT,");
+    if (instructions)
+        text_line(out, ".fetch = fetch,\n.fetch_shift = %u,\n.fetch_every_instruction = %d,",
+                  width_for(instructions->line),
+                  instructions == data || !instructions->policy->repeats_are_idle);
+    text_line(out, "},");
+}
+
+void emit_caches(struct emitter *emitter)
+{
+    const struct hierarchy *hierarchy = &emitter->machine->hierarchy;
+    emit_begin(emitter, "caches.c", "The caches");
+    struct text *out = emitter->out;
+    text_line(out, "#include \"simloom/cache.h\"\n");
+    FOR_EACH (cache, hierarchy->caches)
+        write_policy(out, cache);
+    write_storage(out, hierarchy);
+    FOR_EACH (cache, hierarchy->caches)
+        if (!cache->serves)
+            text_line(out, "%s;\n", lower_signature(out->arena, cache));
+    FOR_EACH (cache, hierarchy->caches)
+        write_shape(out, cache);
+    write_entries(out, hierarchy);
+    write_reset(out, hierarchy);
+    write_summaries(out, hierarchy);
+    text_line(out, "const struct sl_hierarchy machine_hierarchy = {\n.caches = summaries,");
+    text_line(out, ".count = %zu,\n.storage_size = %s,\n.reset = reset,", hierarchy->caches.count,
+              hierarchy->caches.count ? "sizeof(struct caches)" : "1");
+    write_path(out, hierarchy);
+    text_line(out, "};");
+}

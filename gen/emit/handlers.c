@@ -1,0 +1,165 @@
+/* Writes the threaded handlers of one mode: one for each operation and each fused sequence. */
+#include "emit/parts.h"
+#include "engine/names.h"
+
+/* Fused handlers are spread over files of this many, which compile side by side. */
+#define HANDLERS_PER_FILE 400
+
+/* In a sequence, NULL stands for the engine's op that models a fetch. */
+typedef VECTOR(struct fusion) fusion_list;
+
+static bool is_careful(const struct instruction *operation)
+{
+    return operation->body->effects & EFFECT_CAREFUL;
+}
+
+static bool has_careful_handler(const struct instruction *operation)
+{
+    return operation->body->effects & (EFFECT_CAREFUL | EFFECT_MAY_MISS);
+}
+
+static const char *symbol_of(const struct instruction *operation)
+{
+    return operation ? operation->symbol : "fetch";
+}
+
+static const char *handler_name(struct arena *arena, const struct fusion *fusion)
+{
+    struct text name = text_start(arena);
+    for (size_t i = 0; i < fusion->length; i++)
+        text_item(&name, "__", "%s", symbol_of(fusion->operations[i]));
+    return arena_format(arena, "run_%s", name.data);
+}
+
+static unsigned line_shift(const struct cache *cache, enum sl_mode mode)
+{
+    return cache && mode == SL_MODE_CACHE ? width_for(cache->line) : 0;
+}
+
+static void write_mode_header(struct emitter *emitter, enum sl_mode mode, const char *name)
+{
+    const struct machine *machine = emitter->machine;
+    emit_begin(emitter, name, "How the handlers of one mode meet the models");
+    struct text *out = emitter->out;
+    emit_include(emitter, "isa.h");
+    if (mode == SL_MODE_FAST) {
+        text_line(out, "#define SL_PREDICT(...)");
+    } else if (predictors_are_inlined(machine)) {
+        emit_include(emitter, "predictors.h");
+        text_line(out, "#define SL_PREDICT(cpu, ...) \\\n"
+                       "    sl_predict(cpu, sl_predictor_state(cpu, sizeof(struct isa_state)), "
+                       "__VA_ARGS__)");
+    } else {
+        text_line(out,
+                  "void machine_predict(struct sl_cpu *, unsigned, unsigned, uint64_t, uint64_t, "
+                  "bool, uint64_t);\n#define SL_PREDICT machine_predict");
+    }
+    text_line(out, "#define SL_MODE(name) %s_##name", sl_mode_names[mode]);
+    text_line(out, "#define SL_DATA_SHIFT %u", line_shift(machine->hierarchy.data, mode));
+    text_line(out, "#define SL_FETCH_SHIFT %u", line_shift(machine->hierarchy.instructions, mode));
+    text_line(out, "#include \"simloom/handler.h\"\n");
+    FOR_EACH (operation, machine->isa->operations)
+        if (!is_careful(operation))
+            text_line(out, "SL_%s_OPERATION(%s, %s)",
+                      has_careful_handler(operation) ? "QUICK" : "SURE", operation->symbol,
+                      emit_traits(out->arena, operation->traits));
+}
+
+static void write_handler(struct text *out, const struct fusion *fusion)
+{
+    text_line(out, "SL_HANDLER(%s)\n{\nSL_ENTER()", handler_name(out->arena, fusion));
+    for (size_t i = 0; i < fusion->length; i++) {
+        const struct instruction *operation = fusion->operations[i];
+        if (operation)
+            text_line(out, "SL_PERFORM(%s) /* %s */", operation->symbol,
+                      emit_origin(out->arena, operation->name));
+        else
+            text_line(out, "SL_PERFORM(fetch)");
+    }
+    text_line(out, "SL_DISPATCH();\n}\n");
+}
+
+/* Where fetches are modelled, one can come before or after any operation that pairs with others. */
+static fusion_list sequences_of(struct arena *arena, const struct machine *machine,
+                                enum sl_mode mode)
+{
+    const struct isa *isa = machine->isa;
+    fusion_list sequences = {0};
+    bool *paired = arena_allocate(arena, isa->operations.count * sizeof *paired);
+    FOR_EACH (fusion, isa->fusions) {
+        PUSH(arena, sequences, fusion);
+        for (size_t i = 0; i < fusion.length; i++)
+            paired[fusion.operations[i]->operation] = true;
+    }
+    FOR_EACH (operation, isa->operations) {
+        if (!paired[operation->operation] || !line_shift(machine->hierarchy.instructions, mode))
+            continue;
+        PUSH(arena, sequences, {2, {NULL, operation}});
+        if (!(operation->traits & SL_ENDS_BLOCK))
+            PUSH(arena, sequences, {2, {operation, NULL}});
+    }
+    return sequences;
+}
+
+static void write_row(struct text *out, const char *handler, const struct fusion *fusion)
+{
+    struct text ops = text_start(out->arena);
+    for (size_t i = 0; i < fusion->length; i++)
+        text_item(&ops, ", ", fusion->operations[i] ? "OP(%s)" : "SL_OP_FETCH",
+                  symbol_of(fusion->operations[i]));
+    text_line(out, "{SL_MODE(%s), %zu, {%s}},", handler, fusion->length, ops.data);
+}
+
+static void write_table(struct text *out, const struct isa *isa, enum sl_mode mode,
+                        fusion_list sequences)
+{
+    FOR_EACH (fusion, sequences)
+        text_line(out, "SL_HANDLER(%s);", handler_name(out->arena, &fusion));
+    text_line(out, "\n#define OP(name) (SL_OP_FIRST_OPERATION + isa_op_##name)\n");
+    text_line(out, "static const struct sl_fusion fusions[] = {\nSL_ENGINE_FUSIONS,");
+    FOR_EACH (operation, isa->operations)
+        write_row(out,
+                  arena_format(out->arena, "%s_%s", is_careful(operation) ? "careful" : "run",
+                               operation->symbol),
+                  &(struct fusion){1, {operation}});
+    FOR_EACH (fusion, sequences)
+        write_row(out, handler_name(out->arena, &fusion), &fusion);
+    text_line(out,
+              "};\n\nconst struct sl_handlers machine_%s_handlers = {fusions, sizeof fusions / "
+              "sizeof *fusions};",
+              sl_mode_names[mode]);
+}
+
+void emit_handlers(struct emitter *emitter, enum sl_mode mode)
+{
+    struct arena *arena = emitter->arena;
+    const struct isa *isa = emitter->machine->isa;
+    const char *mode_name = sl_mode_names[mode];
+    const char *header = arena_format(arena, "mode_%s.h", mode_name);
+    fusion_list sequences = sequences_of(arena, emitter->machine, mode);
+    write_mode_header(emitter, mode, header);
+
+    size_t files = (sequences.count + HANDLERS_PER_FILE - 1) / HANDLERS_PER_FILE;
+    for (size_t file = 0; file < files; file++) {
+        emit_begin(emitter, arena_format(arena, "fused_%s_%zu.c", mode_name, file + 1),
+                   "Handlers that run several operations for one dispatch");
+        emit_include(emitter, header);
+        for (size_t i = sequences.count * file / files; i < sequences.count * (file + 1) / files;
+             i++)
+            write_handler(emitter->out, &sequences.items[i]);
+    }
+
+    emit_begin(emitter, arena_format(arena, "handlers_%s.c", mode_name),
+               "A handler for each operation, and the table of all the mode's handlers");
+    emit_include(emitter, header);
+    struct text *out = emitter->out;
+    text_line(out, "#include \"simloom/engine_ops.h\"\n");
+    FOR_EACH (operation, isa->operations) {
+        if (has_careful_handler(operation))
+            text_line(out, "SL_CAREFUL_HANDLER(%s, %s) /* %s */\n", operation->symbol,
+                      emit_traits(arena, operation->traits), emit_origin(arena, operation->name));
+        if (!is_careful(operation))
+            write_handler(out, &(struct fusion){1, {operation}});
+    }
+    write_table(out, isa, mode, sequences);
+}

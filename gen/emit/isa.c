@@ -1,0 +1,111 @@
+/* Writes isa.c: the tables of the instruction set, its decoder and the reference engine's step. */
+#include "emit/parts.h"
+
+static void write_operand_syntax(struct text *out, const struct isa *isa,
+                                 const struct operand *operand)
+{
+    static const char *const styles[] = {
+        [SL_OPERAND_UNSIGNED] = "SL_OPERAND_UNSIGNED",
+        [SL_OPERAND_SIGNED] = "SL_OPERAND_SIGNED",
+        [SL_OPERAND_HEX] = "SL_OPERAND_HEX",
+        [SL_OPERAND_RELATIVE] = "SL_OPERAND_RELATIVE",
+    };
+    size_t count = operand->kind == OPERAND_CONTROL ? isa->controls.count : operand->names.count;
+    text_line(out, "static const struct sl_operand_syntax syntax_%s = {", operand->symbol);
+    text_line(out, ".style = %s,", styles[operand->style]);
+    if (count)
+        text_line(out, ".name_count = %zu,\n.names = (const struct sl_operand_name[]){", count);
+    for (size_t i = 0; i < count; i++) {
+        const struct control *control =
+            operand->kind == OPERAND_CONTROL ? &isa->controls.items[i] : NULL;
+        text_line(out, "{%" PRIu64 ", %s},", control ? control->number : i,
+                  symbol_quote(out->arena, control ? control->name.text : operand->names.items[i]));
+    }
+    text_line(out, count ? "},\n};\n" : "};\n");
+}
+
+static void write_forms(struct text *out, const struct isa *isa)
+{
+    FOR_EACH (operand, isa->operands)
+        write_operand_syntax(out, isa, operand);
+    text_line(out, "static const struct sl_form forms[] = {");
+    FOR_EACH (instruction, isa->instructions) {
+        struct text operands = text_start(out->arena);
+        FOR_EACH (field, instruction->fields)
+            text_item(&operands, ", ", "&syntax_%s", field->operand->symbol);
+        text_line(out, "{%s, {%s}},", symbol_quote(out->arena, instruction->assembly),
+                  operands.data);
+    }
+    text_line(out, "};\n");
+}
+
+static void write_lengths(struct text *out, const struct isa *isa)
+{
+    text_line(out, "static const struct sl_length_class lengths[] = {");
+    FOR_EACH (length, isa->lengths) {
+        const struct instruction *first = NULL;
+        uint64_t shared = UINT64_MAX;
+        FOR_EACH (instruction, isa->instructions) {
+            if (instruction->length != length)
+                continue;
+            first = first ? first : instruction;
+            shared &= instruction->mask & ~(instruction->match ^ first->match);
+        }
+        /* No word is in a class without instructions. */
+        text_line(out, "{%u, %#" PRIx64 ", %#" PRIx64 "},", length, first ? shared : 0,
+                  first ? first->match & shared : 1);
+    }
+    text_line(out, "};\n");
+}
+
+static void write_operations(struct text *out, const struct isa *isa)
+{
+    text_line(out, "static const struct sl_operation operations[] = {");
+    FOR_EACH (operation, isa->operations)
+        text_line(out, "{%s, sizeof(struct operands_%s)},",
+                  emit_traits(out->arena, operation->traits), operation->symbol);
+    text_line(out, "};\n");
+
+    text_line(out,
+              "static void execute(struct sl_step *given, const struct sl_decoded *decoded)\n{");
+    text_line(
+        out,
+        "struct sl_step step = {.cpu = given->cpu, .pc = given->pc, .next_pc = given->next_pc};");
+    text_line(out, "const void *operands = decoded->operands;\nswitch (decoded->operation) {");
+    FOR_EACH (operation, isa->operations)
+        text_line(out, "case isa_op_%s:\nexecute_%s(&step, operands);\nbreak;", operation->symbol,
+                  operation->symbol);
+    text_line(out, "}\ngiven->taken = step.taken;\ngiven->target = step.target;\n}\n");
+}
+
+void emit_isa(struct emitter *emitter)
+{
+    const struct isa *isa = emitter->machine->isa;
+    emit_begin(emitter, "isa.c", "The decoder, and the instruction set as the runtime sees it");
+    emit_include(emitter, "isa.h");
+    struct text *out = emitter->out;
+    emit_decoder(emitter);
+    write_forms(out, isa);
+    write_lengths(out, isa);
+    write_operations(out, isa);
+
+    text_line(out, "static const char *const trap_names[] = {");
+    FOR_EACH (trap, isa->traps)
+        text_line(out, "%s,", symbol_quote(out->arena, trap.name));
+    text_line(out, "};\n\nstatic void reset(void *zeroed)\n{\nstruct isa_state *state = zeroed;");
+    emit_initial_values(out, &isa->component->behaviour);
+    text_line(out, "}\n");
+
+    unsigned all_lengths = 0;
+    FOR_EACH (length, isa->lengths)
+        all_lengths |= length;
+    text_line(out, "const struct sl_isa machine_isa = {\n.name = %s,",
+              symbol_quote(out->arena, isa->component->declaration->name.text));
+    text_line(out, ".big_endian = %d,\n.address_width = %u,", isa->big_endian, isa->address_width);
+    text_line(out, ".shortest = %u,\n.longest = %u,\n.alignment = %u,", isa->lengths.items[0],
+              isa->longest, all_lengths & -all_lengths);
+    text_line(out, ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"
+                   ".trap_names = trap_names,\n.operations = operations,\n"
+                   ".operation_count = isa_operation_count,\n.forms = forms,\n.reset = reset,\n"
+                   ".decode = decode,\n.execute = execute,\n.extract = extract,\n};");
+}

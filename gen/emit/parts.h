@@ -1,0 +1,72 @@
+/* What the emitters share. */
+#ifndef SIMLOOM_EMIT_PARTS_H
+#define SIMLOOM_EMIT_PARTS_H
+
+#include <inttypes.h>
+
+#include "emit/emit.h"
+#include "support/symbol.h"
+
+struct emitter {
+    struct arena *arena;
+    const struct machine *machine;
+    emitted_list files;
+    struct emitted_file *file; /* the one being written */
+    struct text *out;          /* its text */
+};
+
+/* Starts a file. A header needs no guard, since only one path includes it. */
+void emit_begin(struct emitter *emitter, const char *name, const char *purpose);
+void emit_include(struct emitter *emitter, const char *name);
+
+/* "add, rvi.isa:50", fit for a comment. */
+const char *emit_origin(struct arena *arena, struct name name);
+
+void emit_isa_header(struct emitter *emitter);
+void emit_decoder(struct emitter *emitter); /* a part of the next */
+void emit_isa(struct emitter *emitter);
+void emit_abi(struct emitter *emitter);
+void emit_predictors(struct emitter *emitter);
+void emit_caches(struct emitter *emitter);
+void emit_handlers(struct emitter *emitter, enum sl_mode mode);
+
+/* Whether handlers hold the predictors' code, or call it. */
+bool predictors_are_inlined(const struct machine *machine);
+
+/* As a C expression. */
+const char *emit_traits(struct arena *arena, unsigned traits);
+
+/* Whether the register is both read and written through FIELD, which then needs two numbers. */
+bool field_is_split(const struct field *field);
+
+/* ---- Behaviour */
+
+/* How the functions of one component reach what is around them. */
+struct dialect {
+    const char *prefix;                 /* of their names */
+    const char *parameters, *arguments; /* that come before their own */
+    const char *state;                  /* declares `state`, unless it is a parameter */
+    const char *random;                 /* the sequence to draw from */
+    const struct isa *isa;              /* or NULL */
+    bool decoding;                      /* operands are locals, not in `operands` */
+};
+
+struct dialect isa_dialect(const struct isa *isa);
+
+const char *emit_integer_type(unsigned width);
+const char *emit_value(struct arena *arena, const struct dialect *dialect,
+                       const struct value *value);
+
+/* The element of a storage or the register that TARGET names, to be assigned to. */
+const char *emit_target(struct arena *arena, const struct dialect *dialect,
+                        const struct value *target);
+
+void emit_body(struct text *out, const struct dialect *dialect, const struct function *function);
+void emit_functions(struct text *out, const struct dialect *dialect,
+                    const struct behaviour *behaviour);
+
+/* `struct TAG`, and the statements that give a zeroed one, at `state`, its initial values. */
+void emit_state(struct text *out, const char *tag, const struct behaviour *behaviour);
+void emit_initial_values(struct text *out, const struct behaviour *behaviour);
+
+#endif

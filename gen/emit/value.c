@@ -1,0 +1,385 @@
+/* Writes values as C expressions.
+ *
+ * Each is zero-extended. One of more than 1 bit has the type uint64_t, or sl_wide above 64 bits, so
+ * C never does its arithmetic in int. A small constant is the exception, and gets its type where it
+ * needs one. */
+#include "emit/parts.h"
+
+#define NARROW 64
+#define LARGEST_PLAIN_CONSTANT 4096
+
+struct writer {
+    struct arena *arena;
+    const struct dialect *dialect;
+};
+
+struct phrase {
+    const char *text;
+    bool compound; /* it needs parentheses beside an operator */
+};
+
+#define SIMPLE(...) ((struct phrase){arena_format(writer->arena, __VA_ARGS__), false})
+#define COMPOUND(...) ((struct phrase){arena_format(writer->arena, __VA_ARGS__), true})
+
+static struct phrase write(const struct writer *writer, const struct value *value);
+
+const char *emit_integer_type(unsigned width)
+{
+    static const char *const names[] = {"uint8_t", "uint16_t", "uint32_t", "uint64_t", "sl_wide"};
+    return names[__builtin_ctz(width_in_bytes(width))];
+}
+
+static const char *family(unsigned width)
+{
+    return width > NARROW ? "sl_wide_" : "sl_";
+}
+
+static const char *bracket(const struct writer *writer, struct phrase phrase)
+{
+    return phrase.compound ? arena_format(writer->arena, "(%s)", phrase.text) : phrase.text;
+}
+
+static const char *whole(const struct writer *writer, const struct value *value)
+{
+    return write(writer, value).text;
+}
+
+static const char *term(const struct writer *writer, const struct value *value)
+{
+    return bracket(writer, write(writer, value));
+}
+
+static struct phrase cast(const struct writer *writer, struct phrase phrase, unsigned width)
+{
+    return SIMPLE("(%s)%s", width > NARROW ? "sl_wide" : "uint64_t", bracket(writer, phrase));
+}
+
+/* VALUE in the type that holds WIDTH bits. */
+static struct phrase widened(const struct writer *writer, const struct value *value, unsigned width)
+{
+    struct phrase phrase = write(writer, value);
+    bool typed = value->kind != VALUE_CONSTANT && value->type.width > 1 &&
+                 (value->type.width > NARROW) == (width > NARROW);
+    return typed ? phrase : cast(writer, phrase, width);
+}
+
+/* Drops the bits of PHRASE from WIDTH up. */
+static struct phrase low(const struct writer *writer, struct phrase phrase, unsigned width)
+{
+    return width % NARROW ? SIMPLE("%slow(%s, %u)", family(width), phrase.text, width) : phrase;
+}
+
+static struct phrase write_constant(const struct writer *writer, sl_wide constant)
+{
+    if (constant >> NARROW)
+        return SIMPLE("SL_WIDE(%#" PRIx64 "UL, %#" PRIx64 "UL)", (uint64_t)(constant >> NARROW),
+                      (uint64_t)constant);
+    return SIMPLE(constant > LARGEST_PLAIN_CONSTANT ? "%#" PRIx64 "UL" : "%" PRIu64,
+                  (uint64_t)constant);
+}
+
+static struct phrase call(const struct writer *writer, const char *name, const struct value *value)
+{
+    const struct value *a = value->arguments.items[0];
+    struct text arguments = text_start(writer->arena);
+    FOR_EACH (argument, value->arguments)
+        text_item(&arguments, ", ", "%s", whole(writer, argument));
+    return SIMPLE("%s%s(%s, %u)", family(a->type.width), name, arguments.data, a->type.width);
+}
+
+static bool is_signed_field(const struct writer *writer, const struct value *value)
+{
+    return value->kind == VALUE_OPERAND && !writer->dialect->decoding &&
+           value->field->operand->type.flavour == FLAVOUR_SIGNED;
+}
+
+/* VALUE as a signed C integer. */
+static struct phrase as_signed(const struct writer *writer, const struct value *value)
+{
+    if (is_signed_field(writer, value))
+        return SIMPLE("operands->%s", value->field->operand->symbol);
+    unsigned width = value->type.width;
+    if (width >= 8 && width <= NARROW && !(width & (width - 1)))
+        return SIMPLE("(int%u_t)%s", width, term(writer, value));
+    return SIMPLE("%ssigned(%s, %u)", family(width), whole(writer, value), width);
+}
+
+static struct phrase compare(const struct writer *writer, const char *sign, const struct value *a,
+                             const struct value *b)
+{
+    if (a->type.flavour == FLAVOUR_SIGNED && b->type.flavour == FLAVOUR_SIGNED)
+        return COMPOUND("%s %s %s", as_signed(writer, a).text, sign, as_signed(writer, b).text);
+    return COMPOUND("%s %s %s", term(writer, a), sign, term(writer, b));
+}
+
+static struct phrase write_shift(const struct writer *writer, const struct value *value)
+{
+    const struct value *a = value->arguments.items[0], *count = value->arguments.items[1];
+    unsigned width = value->type.width;
+    bool left = value->operation == OP_SHIFT_LEFT;
+    bool arithmetic = !left && a->type.flavour == FLAVOUR_SIGNED;
+    sl_wide largest = count->kind == VALUE_CONSTANT ? count->constant : sl_ones(count->type.width);
+    if (largest >= width)
+        return call(writer,
+                    left         ? "shift_left"
+                    : arithmetic ? "shift_right_signed"
+                                 : "shift_right",
+                    value);
+    if (arithmetic)
+        return low(writer,
+                   cast(writer,
+                        COMPOUND("%s >> %s", as_signed(writer, a).text, term(writer, count)),
+                        width),
+                   width);
+    struct phrase shifted = COMPOUND("%s %s %s", bracket(writer, widened(writer, a, width)),
+                                     left ? "<<" : ">>", term(writer, count));
+    return left ? low(writer, shifted, width) : shifted;
+}
+
+static struct phrase write_slice(const struct writer *writer, const struct value *value)
+{
+    const struct value *a = value->arguments.items[0];
+    unsigned width = value->type.width;
+    struct phrase phrase = write(writer, a);
+    if (value->low)
+        phrase = COMPOUND("%s >> %u", bracket(writer, phrase), value->low);
+    if (a->type.width > NARROW && width <= NARROW)
+        phrase = cast(writer, phrase, width);
+    return value->low + width == a->type.width ? phrase : low(writer, phrase, width);
+}
+
+/* Where both arms are constants, C would give the result the type int. */
+static struct phrase choose(const struct writer *writer, const char *condition,
+                            const struct value *a, const struct value *b)
+{
+    bool untyped = a->kind == VALUE_CONSTANT && b->kind == VALUE_CONSTANT;
+    return COMPOUND("%s ? %s : %s", condition,
+                    untyped ? widened(writer, a, a->type.width).text : term(writer, a),
+                    term(writer, b));
+}
+
+/* Each argument is written once, so the text grows in proportion to the value. */
+static struct phrase write_operation(const struct writer *writer, const struct value *value)
+{
+    static const char *const signs[] = {
+        [OP_ADD] = "+",   [OP_SUBTRACT] = "-",    [OP_MULTIPLY] = "*", [OP_AND] = "&",
+        [OP_OR] = "|",    [OP_XOR] = "^",         [OP_EQUAL] = "==",   [OP_NOT_EQUAL] = "!=",
+        [OP_LESS] = "<",  [OP_LESS_EQUAL] = "<=", [OP_GREATER] = ">",  [OP_GREATER_EQUAL] = ">=",
+        [OP_BOTH] = "&&", [OP_EITHER] = "||",     [OP_NEGATE] = "-",   [OP_COMPLEMENT] = "~",
+    };
+    static const char *const functions[][2] = {
+        [OP_DIVIDE] = {"divide", "divide_signed"},
+        [OP_REMAINDER] = {"remainder", "remainder_signed"},
+        [OP_MIN] = {"min", "min_signed"},
+        [OP_MAX] = {"max", "max_signed"},
+        [OP_SATURATING_ADD] = {"sat_add", "sat_add_signed"},
+        [OP_SATURATING_SUBTRACT] = {"sat_sub", "sat_sub_signed"},
+        [OP_LEADING_ZEROS] = {"leading_zeros", "leading_zeros"},
+        [OP_TRAILING_ZEROS] = {"trailing_zeros", "trailing_zeros"},
+        [OP_COUNT_ONES] = {"count_ones", "count_ones"},
+    };
+    const struct value *a = value->arguments.items[0];
+    const struct value *b = value->arguments.items[value->arguments.count > 1];
+    enum operation operation = value->operation;
+    unsigned width = value->type.width;
+    switch (operation) {
+    case OP_ADD:
+    case OP_SUBTRACT:
+    case OP_MULTIPLY:
+        return low(writer, COMPOUND("%s %s %s", term(writer, a), signs[operation], term(writer, b)),
+                   width);
+    case OP_AND:
+    case OP_OR:
+    case OP_XOR:
+    case OP_BOTH:
+    case OP_EITHER:
+    case OP_EQUAL:
+    case OP_NOT_EQUAL:
+        return COMPOUND("%s %s %s", term(writer, a), signs[operation], term(writer, b));
+    case OP_LESS:
+    case OP_LESS_EQUAL:
+    case OP_GREATER:
+    case OP_GREATER_EQUAL:
+        return compare(writer, signs[operation], a, b);
+    case OP_NEGATE:
+    case OP_COMPLEMENT:
+        if (width > 1)
+            return low(writer, COMPOUND("%s%s", signs[operation], term(writer, a)), width);
+        return operation == OP_NEGATE ? write(writer, a) : COMPOUND("!%s", term(writer, a));
+    case OP_NOT:
+        return COMPOUND("!%s", term(writer, a));
+    case OP_SHIFT_LEFT:
+    case OP_SHIFT_RIGHT:
+        return write_shift(writer, value);
+    case OP_CONCATENATE:
+        return COMPOUND("%s << %u | %s", bracket(writer, widened(writer, a, width)), b->type.width,
+                        term(writer, b));
+    case OP_CHOICE:
+        return choose(writer, term(writer, a), b, value->arguments.items[2]);
+    case OP_INDEX:
+    case OP_SLICE:
+        return write_slice(writer, value);
+    case OP_ZERO_EXTEND:
+        return widened(writer, a, width);
+    case OP_SIGN_EXTEND:
+        return low(writer, cast(writer, as_signed(writer, a), width), width);
+    default: {
+        struct phrase phrase =
+            call(writer, functions[operation][a->type.flavour == FLAVOUR_SIGNED], value);
+        return a->type.width > NARROW && width <= NARROW ? cast(writer, phrase, width) : phrase;
+    }
+    }
+}
+
+/* An index wraps around. A write to the zero register goes to a spare one after the last. */
+static const char *write_element(const struct writer *writer, const struct value *value,
+                                 bool written)
+{
+    const struct storage *storage = value->storage;
+    struct text text = text_start(writer->arena);
+    text_add(&text, "state->%s", storage->symbol);
+    for (size_t i = 0; i < value->arguments.count; i++) {
+        const struct value *index = value->arguments.items[i];
+        uint64_t size = storage->dimensions.items[i];
+        struct phrase phrase = write(writer, index);
+        if (index->kind != VALUE_CONSTANT && sl_ones(index->type.width) >= size)
+            phrase = COMPOUND("%s %% %" PRIu64, bracket(writer, phrase), size);
+        if (written && storage->has_zero &&
+            (index->kind != VALUE_CONSTANT || index->constant == storage->zero))
+            phrase = SIMPLE("sl_sink_zero(%s, %" PRIu64 ", %" PRIu64 ")", phrase.text,
+                            storage->zero, size);
+        text_add(&text, "[%s]", phrase.text);
+    }
+    return text.data;
+}
+
+bool field_is_split(const struct field *field)
+{
+    return field->read && field->written && field->operand->registers->has_zero;
+}
+
+static const char *write_place(const struct writer *writer, const struct value *value, bool written)
+{
+    if (value->kind == VALUE_VARIABLE)
+        return value->variable->symbol;
+    if (value->kind == VALUE_STORAGE)
+        return write_element(writer, value, written);
+    const struct operand *operand = value->field->operand;
+    return arena_format(writer->arena, "state->%s[operands->%s]", operand->registers->symbol,
+                        written && field_is_split(value->field) ? operand->written_symbol
+                                                                : operand->symbol);
+}
+
+static struct phrase write_operand(const struct writer *writer, const struct value *value)
+{
+    const char *symbol = value->field->operand->symbol;
+    if (writer->dialect->decoding)
+        return SIMPLE("%s", symbol);
+    struct phrase phrase = SIMPLE("(uint64_t)operands->%s", symbol);
+    return is_signed_field(writer, value) ? low(writer, phrase, value->type.width) : phrase;
+}
+
+static const char *more_arguments(const struct writer *writer, const struct value *value)
+{
+    struct text text = text_start(writer->arena);
+    FOR_EACH (argument, value->arguments)
+        text_add(&text, ", %s", whole(writer, argument));
+    return text.data;
+}
+
+static struct phrase write_access(const struct writer *writer, const struct value *value)
+{
+    const char *address = whole(writer, value->arguments.items[0]);
+    const struct value *data =
+        value->primitive == PRIMITIVE_LOAD ? value : value->arguments.items[1];
+    unsigned size = data->type.width / 8;
+    struct phrase phrase =
+        data == value ? SIMPLE("sl_load(step, %s, %u)", address, size) : write(writer, data);
+    if (writer->dialect->isa->big_endian && size > 1)
+        phrase = SIMPLE("sl_swap(%s, %u)", phrase.text, size);
+    return data == value ? phrase
+                         : SIMPLE("sl_store(step, %s, %u, %s)", address, size, phrase.text);
+}
+
+static struct phrase write_index_of_min(const struct writer *writer, const struct value *array)
+{
+    return SIMPLE("%s(%s, %" PRIu64 ")",
+                  array->type.flavour == FLAVOUR_TIME ? "sl_index_of_earliest" : "SL_INDEX_OF_MIN",
+                  write_element(writer, array, false),
+                  array->storage->dimensions.items[array->arguments.count]);
+}
+
+static struct phrase write_primitive(const struct writer *writer, const struct value *value)
+{
+    static const char *const calls[] = {
+        [PRIMITIVE_INSTRUCTIONS] = "sl_cpu_instructions(step->cpu",
+        [PRIMITIVE_CYCLES] = "sl_cpu_cycles(step->cpu",
+        [PRIMITIVE_NANOSECONDS] = "sl_clock_nanoseconds(step->cpu",
+        [PRIMITIVE_FLOAT_FLAGS] = "sl_get_float_flags(step->cpu",
+        [PRIMITIVE_SET_FLOAT_FLAGS] = "sl_set_float_flags(step->cpu",
+        [PRIMITIVE_READ_CONTROL] = "isa_control_read(step",
+        [PRIMITIVE_WRITE_CONTROL] = "isa_control_write(step",
+        [PRIMITIVE_JUMP] = "sl_jump(step",
+        [PRIMITIVE_SYSTEM_CALL] = "sl_system_call(step",
+    };
+    switch (value->primitive) {
+    case PRIMITIVE_PC:
+        return SIMPLE("step->pc");
+    case PRIMITIVE_NEXT_PC:
+        return low(writer, SIMPLE("step->next_pc"), value->type.width);
+    case PRIMITIVE_NOW:
+        return SIMPLE("context->now");
+    case PRIMITIVE_LOAD:
+    case PRIMITIVE_STORE:
+        return write_access(writer, value);
+    case PRIMITIVE_RAISE:
+        return SIMPLE("sl_raise(step, %s%s)", value->detail, more_arguments(writer, value));
+    case PRIMITIVE_RANDOM:
+        return SIMPLE("sl_random(%s%s)", writer->dialect->random, more_arguments(writer, value));
+    case PRIMITIVE_INDEX_OF_MIN:
+        return write_index_of_min(writer, value->arguments.items[0]);
+    case PRIMITIVE_FLOAT:
+        return SIMPLE("SL_FLOAT(step, %s, %u%s)", value->detail,
+                      value->arguments.items[0]->type.width, more_arguments(writer, value));
+    case PRIMITIVE_FLOAT_CONVERT:
+        return SIMPLE("SL_FLOAT(step, %s, %u, %u%s)", value->detail, value->type.width,
+                      value->arguments.items[0]->type.width, more_arguments(writer, value));
+    default:
+        return SIMPLE("%s%s)", calls[value->primitive], more_arguments(writer, value));
+    }
+}
+
+static struct phrase write(const struct writer *writer, const struct value *value)
+{
+    switch (value->kind) {
+    case VALUE_VARIABLE:
+        return SIMPLE("%s", value->variable->symbol);
+    case VALUE_STORAGE:
+    case VALUE_REGISTER:
+        return SIMPLE("%s%s", value->type.width <= 32 ? "(uint64_t)" : "",
+                      write_place(writer, value, false));
+    case VALUE_OPERAND:
+        return write_operand(writer, value);
+    case VALUE_OPERATION:
+        return write_operation(writer, value);
+    case VALUE_CALL:
+        return SIMPLE("%s%s(%s%s)", writer->dialect->prefix, value->function->symbol,
+                      writer->dialect->arguments, more_arguments(writer, value));
+    case VALUE_PRIMITIVE:
+        return write_primitive(writer, value);
+    default:
+        return write_constant(writer, value->constant);
+    }
+}
+
+const char *emit_value(struct arena *arena, const struct dialect *dialect,
+                       const struct value *value)
+{
+    return whole(&(struct writer){arena, dialect}, value);
+}
+
+const char *emit_target(struct arena *arena, const struct dialect *dialect,
+                        const struct value *target)
+{
+    return write_place(&(struct writer){arena, dialect}, target, true);
+}
