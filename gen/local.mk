@@ -4,7 +4,7 @@ simloom_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS)
 
 # Tests link with the generator too, to read descriptions.
 noinst_LIBRARIES = libgenerator.a
-libgenerator_a_CPPFLAGS = $(AM_CPPFLAGS) \
+AM_CPPFLAGS += \
 	-DHOST_COMPILER='"$(CC)"' -DRUNTIME_LIBRARIES='"$(LDFLAGS) $(RUNTIME_LIBS) -lm"' \
 	-DSOURCE_DIRECTORY='"$(srcdir)"' -DDATA_DIRECTORY='"$(pkgdatadir)"' \
 	-DLIBRARY_DIRECTORY='"$(pkglibdir)"'
