@@ -136,6 +136,7 @@ static const struct sl_call process_calls[] = {
     /* Libraries probe for these and do without them, so they are absent without a warning. */
     {"clone3", NULL, -ENOSYS},
     {"get_mempolicy", NULL, -ENOSYS},
+    {"landlock_create_ruleset", NULL, -ENOSYS},
     {"membarrier", NULL, -ENOSYS},
     {"openat2", NULL, -ENOSYS},
     {"rseq", NULL, -ENOSYS},
@@ -166,10 +167,13 @@ static const struct sl_call *find_call(const char *name)
 
 static const char *consequence(const char *name)
 {
-    static const char *const starters[] = {"clone", "fork", "vfork", "execve", "execveat"};
+    if (sl_equal(name, "clone"))
+        return ", so the guest cannot start threads or other programs; if it has an option to run "
+               "without them, give that";
+    static const char *const starters[] = {"fork", "vfork", "execve", "execveat"};
     for (size_t i = 0; i < sizeof starters / sizeof *starters; i++)
         if (sl_equal(name, starters[i]))
-            return ", so the guest cannot start threads or other programs";
+            return ", so the guest cannot start other programs";
     return "";
 }
 
