@@ -12,6 +12,7 @@
 
 /* Fits a 32-bit guest, and is far above the numbers that most file systems give. */
 #define FIRST_SERIAL_NUMBER UINT64_C(0xf0000000)
+#define UNNUMBERED 0
 
 static const struct statx_timestamp start_of_run = {.tv_sec = SL_EPOCH_SECONDS};
 
@@ -55,9 +56,13 @@ static struct sl_inode *add(struct sl_process *process, uint64_t device, uint64_
     return NULL;
 }
 
-static void renumber(struct sl_process *process, struct sl_inode *inode)
+/* Serial numbers go in the order in which the guest looks, so a file that it never looks at, such
+ * as one that Simloom's messages go to, shifts no other's. */
+static uint64_t shown_number(struct sl_process *process, struct sl_inode *inode)
 {
-    inode->number = FIRST_SERIAL_NUMBER + process->inodes.created++;
+    if (inode->number == UNNUMBERED)
+        inode->number = FIRST_SERIAL_NUMBER + process->inodes.numbered++;
+    return inode->number;
 }
 
 /* Finds the record of a file, making one if the file is TRANSIENT: not an input, however old. */
@@ -68,7 +73,7 @@ static struct sl_inode *look_up(struct sl_process *process, uint64_t device, uin
     if (inode || !(transient || device == process->inodes.proc_device))
         return inode;
     if ((inode = add(process, device, host_number)))
-        renumber(process, inode);
+        inode->number = UNNUMBERED;
     return inode;
 }
 
@@ -99,7 +104,7 @@ void sl_inode_stamp(struct sl_process *process, struct sl_inode *inode, enum sl_
     if (event >= SL_INODE_CREATED) {
         inode->born = inode->accessed = inode->changed;
         inode->private_pipe = false;
-        renumber(process, inode);
+        inode->number = UNNUMBERED;
     }
 }
 
@@ -109,11 +114,7 @@ struct sl_inode *sl_inode_note(struct sl_process *process, int directory, const 
     struct statx status;
     if (host_status(directory, path, AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW, &status) < 0)
         return NULL;
-    /* The host reuses numbers at its own pace, so a new file takes one serial number whether or
-     * not it finds the record of a dead one. */
-    struct sl_inode *inode = event == SL_INODE_CREATED
-                                 ? sl_inode_find(process, device_of(&status), status.stx_ino)
-                                 : look_up_status(process, &status);
+    struct sl_inode *inode = look_up_status(process, &status);
     if (!inode) {
         if (!(inode = add(process, device_of(&status), status.stx_ino)))
             return NULL;
@@ -138,10 +139,10 @@ int sl_inode_status(struct sl_process *process, int directory, const char *path,
                     struct statx *status)
 {
     int result = host_status(directory, path, flags, status);
-    const struct sl_inode *inode = result < 0 ? NULL : look_up_status(process, status);
+    struct sl_inode *inode = result < 0 ? NULL : look_up_status(process, status);
     if (!inode)
         return result;
-    status->stx_ino = inode->number;
+    status->stx_ino = shown_number(process, inode);
     status->stx_btime = inode->born;
     status->stx_atime = inode->accessed;
     status->stx_mtime = inode->modified;
@@ -151,6 +152,6 @@ int sl_inode_status(struct sl_process *process, int directory, const char *path,
 
 uint64_t sl_inode_number(struct sl_process *process, uint64_t device, uint64_t host_number)
 {
-    const struct sl_inode *inode = look_up(process, device, host_number, false);
-    return inode ? inode->number : host_number;
+    struct sl_inode *inode = look_up(process, device, host_number, false);
+    return inode ? shown_number(process, inode) : host_number;
 }

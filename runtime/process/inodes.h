@@ -19,7 +19,7 @@ struct sl_inode {
 
 struct sl_inodes {
     void *tree;
-    uint64_t created;
+    uint64_t numbered;
     uint64_t proc_device;
 };
 
