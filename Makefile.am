@@ -9,7 +9,7 @@ check_PROGRAMS =
 nobase_dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap LICENSE
+EXTRA_DIST = bootstrap docs LICENSE
 TESTS =
 
 include runtime/local.mk
