@@ -1,6 +1,6 @@
 bin_PROGRAMS += simloom
 simloom_SOURCES = gen/driver/main.c
-simloom_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS)
+simloom_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS) $(RUNTIME_LIBS)
 
 # Tests link with the generator too, to read descriptions.
 noinst_LIBRARIES = libgenerator.a
@@ -35,6 +35,8 @@ libgenerator_a_SOURCES = $(generated_parser) \
 	gen/driver/jobs.h \
 	gen/driver/simulator.c \
 	gen/driver/simulator.h \
+	gen/driver/templates.c \
+	gen/driver/templates.h \
 	gen/driver/toolchain.c \
 	gen/driver/toolchain.h \
 	gen/emit/abi.c \

@@ -17,8 +17,11 @@ libsimloom_a_SOURCES = \
 	runtime/engine/machine.c \
 	runtime/engine/machine.h \
 	runtime/engine/names.h \
+	runtime/engine/note.h \
 	runtime/engine/reference.c \
 	runtime/engine/reference.h \
+	runtime/engine/splicer.c \
+	runtime/engine/splicer.h \
 	runtime/engine/threaded.c \
 	runtime/engine/threaded.h \
 	runtime/engine/trap.c \
@@ -63,5 +66,7 @@ nobase_dist_pkgdata_DATA += \
 	runtime/include/simloom/model.h \
 	runtime/include/simloom/op.h \
 	runtime/include/simloom/page.h \
+	runtime/include/simloom/splice.h \
 	runtime/include/simloom/stc.h \
-	runtime/include/simloom/step.h
+	runtime/include/simloom/step.h \
+	runtime/include/simloom/template.h

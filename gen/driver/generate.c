@@ -120,7 +120,7 @@ bool command_gen(struct invocation *invocation)
         return report_error(invocation->diagnostics, NOWHERE,
                             "cannot make the directory %s: %s; give another", directory,
                             strerror(errno));
-    emitted_list files = emit_machine(arena, machine);
+    emitted_list files = emit_machine(arena, machine, invocation->portable);
     FOR_EACH (file, files) {
         const char *path = arena_format(arena, "%s/%s", directory, file->name);
         if (access(path, F_OK) == 0 && !was_generated(arena, path))

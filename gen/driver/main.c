@@ -11,6 +11,8 @@
 #define SET_HELP                                                                                   \
     "  --set K=V               change a setting, such as l1d.size=16KiB; `simloom show`\n"         \
     "                          lists them\n"
+#define PORTABLE_HELP                                                                              \
+    "  --portable              for hosts that lack AVX2 or forbid executable memory; slower\n"
 
 enum accepts {
     ACCEPTS_SET = 1,
@@ -27,11 +29,11 @@ static const struct command {
     {"run", " MACHINE [options] PROGRAM [ARG...]",
      "run a program, building the simulator if it is not cached", SET_HELP, NULL, 0, 0, 0},
     {"build", " MACHINE [--set K=V] [--portable] -o FILE",
-     "write a simulator that needs neither Simloom nor a compiler",
-     SET_HELP "  --portable              also run on hosts without AVX2, somewhat slower\n",
+     "write a simulator that needs neither Simloom nor a compiler", SET_HELP PORTABLE_HELP,
      command_build, 1, 1, ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE},
-    {"gen", " MACHINE [--set K=V] -o DIR", "write the generated C", SET_HELP, command_gen, 1, 1,
-     ACCEPTS_SET | ACCEPTS_DESTINATION},
+    {"gen", " MACHINE [--set K=V] [--portable] -o DIR", "write the generated C",
+     SET_HELP PORTABLE_HELP, command_gen, 1, 1,
+     ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE},
     {"check", " FILE...", "check descriptions", "", command_check, 1, SIZE_MAX, 0},
     {"list", "", "list the shipped descriptions", "", command_list, 0, 0, 0},
     {"show", " MACHINE [--set K=V]", "show a machine with every setting resolved", SET_HELP,

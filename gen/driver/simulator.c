@@ -2,11 +2,13 @@
 
 #include "driver/build_cache.h"
 #include "driver/jobs.h"
+#include "driver/templates.h"
 #include "driver/toolchain.h"
 #include "emit/emit.h"
 #include "support/file.h"
 #include "support/output_file.h"
 
+#define MAX_OBJECT_BYTES (1 << 30)
 #define MAX_LOG_BYTES (1 << 20)
 #define QUOTED_LOG_BYTES 600
 
@@ -14,6 +16,8 @@ struct compilation {
     const struct emitted_file *source;
     const char *object; /* in the cache */
 };
+
+typedef VECTOR(struct compilation) compilation_list;
 
 struct build {
     struct arena *arena;
@@ -23,7 +27,7 @@ struct build {
     struct sl_progress progress;
     const char *machine;
     emitted_list files;
-    VECTOR(struct compilation) units;
+    compilation_list units;
     string_list objects;
 };
 
@@ -44,6 +48,8 @@ static const char *plan(struct build *build)
             continue;
         string_list inputs = {0};
         PUSH(build->arena, inputs, build->toolchain.compile_identity);
+        if (file->template_table)
+            PUSH(build->arena, inputs, build->toolchain.cut_identity);
         add_texts(build->arena, file, &inputs);
         const char *object = build_cache_path(&build->cache, inputs, ".o");
         PUSH(build->arena, build->units, {file, object});
@@ -58,14 +64,11 @@ static const char *in_work(const struct build *build, const char *name, const ch
     return arena_format(build->arena, "%s/%s%s", build->cache.work, name, suffix);
 }
 
-static bool write_sources(const struct build *build)
+static bool write_source(const struct build *build, const char *name, struct text text)
 {
     struct sl_error error;
-    FOR_EACH (file, build->files)
-        if (!sl_output_write(in_work(build, file->name, ""), file->text.data, file->text.length,
-                             0666, &error))
-            return report_error(build->diagnostics, NOWHERE, "%s", error.message);
-    return true;
+    return sl_output_write(in_work(build, name, ""), text.data, text.length, 0666, &error) ||
+           report_error(build->diagnostics, NOWHERE, "%s", error.message);
 }
 
 static bool report_failure(const struct build *build, const struct job *job)
@@ -82,29 +85,67 @@ static bool report_failure(const struct build *build, const struct job *job)
         QUOTED_LOG_BYTES, log.data);
 }
 
+static struct job compile_job(const struct build *build, const char *name, bool templates)
+{
+    return (struct job){
+        .command = toolchain_compile(&build->toolchain, in_work(build, name, ""),
+                                     in_work(build, name, ".o"), templates),
+        .log = in_work(build, name, ".log"),
+    };
+}
+
+/* Replaces the source of templates with their table, which is what gets linked. */
+static bool cut_templates(const struct build *build, const struct emitted_file *source)
+{
+    struct text object = text_start(build->arena), table = text_start(build->arena);
+    if (!file_read(in_work(build, source->name, ".o"), MAX_OBJECT_BYTES, &object) ||
+        !templates_cut(source, object, &table))
+        return report_error(
+            build->diagnostics, NOWHERE,
+            "the code from %s cannot be spliced; leave SIMLOOM_CFLAGS empty, or use "
+            "`simloom build --portable`",
+            build->toolchain.compiler.items[0]);
+    return write_source(build, source->name, table);
+}
+
 /* What did compile is kept, even if something else did not. */
-static bool compile(struct build *build)
+static bool compile(struct build *build, compilation_list missing, bool tables)
 {
     job_list jobs = {0};
-    VECTOR(struct compilation) missing = {0};
-    FOR_EACH (unit, build->units) {
-        if (build_cache_has(unit.object))
-            continue;
-        const char *name = unit.source->name;
-        PUSH(build->arena, missing, unit);
+    FOR_EACH (unit, missing)
         PUSH(build->arena, jobs,
-             {.command = toolchain_compile(&build->toolchain, in_work(build, name, ""),
-                                           in_work(build, name, ".o")),
-              .log = in_work(build, name, ".log")});
-    }
+             compile_job(build, unit.source->name, unit.source->template_table && !tables));
     const struct job *failed = jobs_run(build->arena, jobs, &build->progress,
                                         arena_format(build->arena, "compiling %s", build->machine));
-    for (size_t i = 0; i < jobs.count; i++)
-        if (jobs.items[i].succeeded &&
-            !build_cache_store(&build->cache, in_work(build, missing.items[i].source->name, ".o"),
-                               missing.items[i].object))
+    compilation_list again = {0};
+    for (size_t i = 0; i < jobs.count; i++) {
+        struct compilation unit = missing.items[i];
+        if (!jobs.items[i].succeeded)
+            continue;
+        if (unit.source->template_table && !tables) {
+            if (!cut_templates(build, unit.source))
+                return false;
+            PUSH(build->arena, again, unit);
+        } else if (!build_cache_store(&build->cache, in_work(build, unit.source->name, ".o"),
+                                      unit.object)) {
             return false;
-    return !failed || report_failure(build, failed);
+        }
+    }
+    if (failed)
+        return report_failure(build, failed);
+    return !again.count || compile(build, again, true);
+}
+
+static bool compile_missing(struct build *build)
+{
+    FOR_EACH (file, build->files)
+        if (!write_source(build, file->name, file->text))
+            return false;
+    compilation_list missing = {0};
+    FOR_EACH (unit, build->units)
+        if (!build_cache_has(unit.object))
+            PUSH(build->arena, missing, unit);
+    return compile(build, missing, false);
 }
 
 static bool link_simulator(struct build *build, const char *path)
@@ -127,7 +168,7 @@ const char *simulator_build(const struct installation *installation, const struc
         .diagnostics = diagnostics,
         .progress = sl_progress_start(!options.quiet),
         .machine = machine->name,
-        .files = emit_machine(diagnostics->arena, machine),
+        .files = emit_machine(diagnostics->arena, machine, options.portable),
     };
     if (!toolchain_find(diagnostics, installation, options.portable, &build.toolchain) ||
         !build_cache_open(diagnostics, &build.cache))
@@ -138,9 +179,9 @@ const char *simulator_build(const struct installation *installation, const struc
 
     if (build.progress.enabled)
         sl_progress_show(&build.progress, "simloom: waiting for another build to end");
-    bool built = build_cache_begin(&build.cache) &&
-                 (build_cache_has(path) ||
-                  (write_sources(&build) && compile(&build) && link_simulator(&build, path)));
+    bool built =
+        build_cache_begin(&build.cache) &&
+        (build_cache_has(path) || (compile_missing(&build) && link_simulator(&build, path)));
     sl_progress_clear(&build.progress);
     build_cache_end(&build.cache);
     return built ? path : NULL;

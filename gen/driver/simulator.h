@@ -6,7 +6,7 @@
 #include "model/machine.h"
 
 struct simulator_options {
-    bool portable; /* for every processor of the host's architecture */
+    bool portable; /* for every host of this architecture */
     bool quiet;    /* no progress line */
 };
 

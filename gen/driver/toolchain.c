@@ -15,12 +15,21 @@
  */
 static const char common_flags[] =
     "-std=gnu11 -O2 -w -pipe -fno-stack-protector -fno-tree-vectorize "
-    "-fno-asynchronous-unwind-tables -falign-functions=32"
+    "-fno-asynchronous-unwind-tables -fno-pie"
 #ifdef __x86_64__
     " -fcf-protection=none"
 #endif
 #ifndef __clang__
     " -fno-crossjumping -fno-tree-tail-merge"
+#endif
+    ;
+
+/* A template is cut out as a section, and must refer to no table of its own addresses. */
+static const char template_flags[] =
+    "-ffunction-sections -fno-jump-tables -fno-lto -falign-functions=1"
+#ifndef __clang__
+    " -fno-ipa-icf -fno-code-hoisting -fno-tree-pre -falign-jumps=1 -falign-loops=1 "
+    "-freorder-blocks-and-partition"
 #endif
     ;
 
@@ -79,7 +88,7 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
                             "install it, or name another in SIMLOOM_CC",
                             toolchain->compiler.items[0]);
     struct text identity = text_start(arena);
-    text_add(&identity, "%s\n", compiler);
+    text_add(&identity, "%s\n%s\n", compiler, template_flags);
     FOR_EACH (word, toolchain->compiler)
         text_add(&identity, "%s\n", word);
     FOR_EACH (word, toolchain->flags)
@@ -89,6 +98,7 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
     FOR_EACH (header, headers)
         file_read(header, MAX_HEADER_BYTES, &identity);
     toolchain->compile_identity = identity.data;
+    toolchain->cut_identity = arena_format(arena, "%s", file_identity(arena, "/proc/self/exe"));
     toolchain->link_identity = arena_format(
         arena, "%s %s", file_identity(arena, installation->runtime), RUNTIME_LIBRARIES);
     return true;
@@ -107,9 +117,11 @@ static string_list start_command(const struct toolchain *toolchain, const char *
 }
 
 string_list toolchain_compile(const struct toolchain *toolchain, const char *source,
-                              const char *object)
+                              const char *object, bool templates)
 {
     string_list command = start_command(toolchain, object);
+    if (templates)
+        add_words(toolchain->arena, &command, template_flags);
     const char *rest[] = {"-I", toolchain->installation->headers, "-c", source};
     for (size_t i = 0; i < COUNT_OF(rest); i++)
         PUSH(toolchain->arena, command, rest[i]);
@@ -123,6 +135,6 @@ string_list toolchain_link(const struct toolchain *toolchain, string_list object
     FOR_EACH (object, objects)
         PUSH(toolchain->arena, command, object);
     PUSH(toolchain->arena, command, toolchain->installation->runtime);
-    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -Wl,--strip-debug");
+    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -no-pie -Wl,--strip-debug");
     return command;
 }

@@ -8,8 +8,8 @@ struct toolchain {
     struct arena *arena;
     const struct installation *installation;
     string_list compiler, flags;
-    /* These change whenever the same source, or the same objects, could give another result. */
-    const char *compile_identity, *link_identity;
+    /* These change whenever compiling, cutting templates or linking could give another result. */
+    const char *compile_identity, *cut_identity, *link_identity;
 };
 
 /* A PORTABLE simulator runs on every processor of the host's architecture. */
@@ -17,7 +17,7 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
                     bool portable, struct toolchain *toolchain);
 
 string_list toolchain_compile(const struct toolchain *toolchain, const char *source,
-                              const char *object);
+                              const char *object, bool templates);
 string_list toolchain_link(const struct toolchain *toolchain, string_list objects,
                            const char *program);
 

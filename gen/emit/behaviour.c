@@ -58,7 +58,7 @@ static void write_simple(const struct body_writer *writer, const struct action *
         text_line(out, "%s %s = %s;", local_type(action->target->type.width),
                   action->target->variable->symbol, text);
     else if (action->kind == ACTION_ASSIGN)
-        text_line(out, "%s = %s;", emit_target(out->arena, writer->dialect, action->target), text);
+        text_line(out, "%s;", emit_assignment(out->arena, writer->dialect, action->target, text));
     else if (action->kind == ACTION_RETURN)
         text_line(out, value ? "return %s;" : "return;", text);
     else

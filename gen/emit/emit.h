@@ -9,12 +9,17 @@ struct emitted_file {
     const char *name;
     struct text text;
     VECTOR(const struct emitted_file *) includes; /* the emitted headers that it names */
+
+    /* A file of templates is not linked. These functions are cut from it into this array. */
+    string_list templates;
+    const char *template_table;
 };
 
 typedef VECTOR(struct emitted_file *) emitted_list;
 
-/* MACHINE must have an ISA and an ABI. */
-emitted_list emit_machine(struct arena *arena, const struct machine *machine);
+/* MACHINE must have an ISA and an ABI. A PORTABLE simulator, and any for a host other than x86-64,
+ * fuses the sequences that the ISA lists. Any other has templates, and splices whole blocks. */
+emitted_list emit_machine(struct arena *arena, const struct machine *machine, bool portable);
 
 /* Whether TEXT opens as an emitted file does. */
 bool emit_is_generated(const char *text);

@@ -43,7 +43,7 @@ static void write_mode_header(struct emitter *emitter, enum sl_mode mode, const 
     struct text *out = emitter->out;
     emit_include(emitter, "isa.h");
     if (mode == SL_MODE_FAST) {
-        text_line(out, "#define SL_PREDICT(...)");
+        text_line(out, "#define SL_PREDICT(...) ((void)0)");
     } else if (predictors_are_inlined(machine)) {
         emit_include(emitter, "predictors.h");
         text_line(out, "#define SL_PREDICT(cpu, ...) \\\n"
@@ -57,12 +57,42 @@ static void write_mode_header(struct emitter *emitter, enum sl_mode mode, const 
     text_line(out, "#define SL_MODE(name) %s_##name", sl_mode_names[mode]);
     text_line(out, "#define SL_DATA_SHIFT %u", line_shift(machine->hierarchy.data, mode));
     text_line(out, "#define SL_FETCH_SHIFT %u", line_shift(machine->hierarchy.instructions, mode));
+}
+
+static void write_frame(struct emitter *emitter, const char *mode_header)
+{
+    struct text *out = emitter->out;
+    emit_include(emitter, mode_header);
     text_line(out, "#include \"simloom/handler.h\"\n");
-    FOR_EACH (operation, machine->isa->operations)
+    FOR_EACH (operation, emitter->machine->isa->operations)
         if (!is_careful(operation))
             text_line(out, "SL_%s_OPERATION(%s, %s)",
                       has_careful_handler(operation) ? "QUICK" : "SURE", operation->symbol,
                       emit_traits(out->arena, operation->traits));
+}
+
+/* The order is that of enum sl_template_index and enum sl_engine_op. */
+static void write_templates(struct emitter *emitter, const char *mode, const char *mode_header)
+{
+    static const char *const own[] = {"divert_template", "leave_template", "template_fetch",
+                                      "template_fetch_more", "template_continue"};
+    struct arena *arena = emitter->arena;
+    emit_begin(emitter, arena_format(arena, "templates_%s.c", mode),
+               "The code of each operation, with holes, for the engine to splice into blocks");
+    struct emitted_file *file = emitter->file;
+    file->template_table = arena_format(arena, "machine_%s_templates", mode);
+    text_line(emitter->out, "#include \"simloom/template.h\"\n");
+    emit_include(emitter, mode_header);
+    text_line(emitter->out, "SL_ENGINE_TEMPLATES()\n");
+    for (size_t i = 0; i < COUNT_OF(own); i++)
+        PUSH(arena, file->templates, arena_format(arena, "%s_%s", mode, own[i]));
+    FOR_EACH (operation, emitter->machine->isa->operations) {
+        PUSH(arena, file->templates,
+             arena_format(arena, "%s_template_%s", mode, operation->symbol));
+        if (!is_careful(operation))
+            text_line(emitter->out, "SL_TEMPLATE(%s, %s) /* %s */", operation->symbol,
+                      emit_traits(arena, operation->traits), emit_origin(arena, operation->name));
+    }
 }
 
 static void write_handler(struct text *out, const struct fusion *fusion)
@@ -110,9 +140,10 @@ static void write_row(struct text *out, const char *handler, const struct fusion
     text_line(out, "{SL_MODE(%s), %zu, {%s}},", handler, fusion->length, ops.data);
 }
 
-static void write_table(struct text *out, const struct isa *isa, enum sl_mode mode,
-                        fusion_list sequences)
+static void write_table(struct emitter *emitter, const char *mode, fusion_list sequences)
 {
+    struct text *out = emitter->out;
+    const struct isa *isa = emitter->machine->isa;
     FOR_EACH (fusion, sequences)
         text_line(out, "SL_HANDLER(%s);", handler_name(out->arena, &fusion));
     text_line(out, "\n#define OP(name) (SL_OP_FIRST_OPERATION + isa_op_##name)\n");
@@ -124,10 +155,14 @@ static void write_table(struct text *out, const struct isa *isa, enum sl_mode mo
                   &(struct fusion){1, {operation}});
     FOR_EACH (fusion, sequences)
         write_row(out, handler_name(out->arena, &fusion), &fusion);
-    text_line(out,
-              "};\n\nconst struct sl_handlers machine_%s_handlers = {fusions, sizeof fusions / "
-              "sizeof *fusions};",
-              sl_mode_names[mode]);
+    text_line(out, "};\n");
+    if (emitter->splices)
+        text_line(out, "extern const struct sl_template machine_%s_templates[];\n", mode);
+    text_line(out, "const struct sl_handlers machine_%s_handlers = {", mode);
+    text_line(out, ".fusions = fusions,\n.count = sizeof fusions / sizeof *fusions,");
+    if (emitter->splices)
+        text_line(out, ".templates = machine_%s_templates,", mode);
+    text_line(out, "};");
 }
 
 void emit_handlers(struct emitter *emitter, enum sl_mode mode)
@@ -136,14 +171,18 @@ void emit_handlers(struct emitter *emitter, enum sl_mode mode)
     const struct isa *isa = emitter->machine->isa;
     const char *mode_name = sl_mode_names[mode];
     const char *header = arena_format(arena, "mode_%s.h", mode_name);
-    fusion_list sequences = sequences_of(arena, emitter->machine, mode);
     write_mode_header(emitter, mode, header);
+    fusion_list sequences = {0};
+    if (emitter->splices)
+        write_templates(emitter, mode_name, header);
+    else
+        sequences = sequences_of(arena, emitter->machine, mode);
 
     size_t files = (sequences.count + HANDLERS_PER_FILE - 1) / HANDLERS_PER_FILE;
     for (size_t file = 0; file < files; file++) {
         emit_begin(emitter, arena_format(arena, "fused_%s_%zu.c", mode_name, file + 1),
                    "Handlers that run several operations for one dispatch");
-        emit_include(emitter, header);
+        write_frame(emitter, header);
         for (size_t i = sequences.count * file / files; i < sequences.count * (file + 1) / files;
              i++)
             write_handler(emitter->out, &sequences.items[i]);
@@ -151,7 +190,7 @@ void emit_handlers(struct emitter *emitter, enum sl_mode mode)
 
     emit_begin(emitter, arena_format(arena, "handlers_%s.c", mode_name),
                "A handler for each operation, and the table of all the mode's handlers");
-    emit_include(emitter, header);
+    write_frame(emitter, header);
     struct text *out = emitter->out;
     text_line(out, "#include \"simloom/engine_ops.h\"\n");
     FOR_EACH (operation, isa->operations) {
@@ -161,5 +200,5 @@ void emit_handlers(struct emitter *emitter, enum sl_mode mode)
         if (!is_careful(operation))
             write_handler(out, &(struct fusion){1, {operation}});
     }
-    write_table(out, isa, mode, sequences);
+    write_table(emitter, mode_name, sequences);
 }

@@ -10,6 +10,7 @@
 struct emitter {
     struct arena *arena;
     const struct machine *machine;
+    bool splices;
     emitted_list files;
     struct emitted_file *file; /* the one being written */
     struct text *out;          /* its text */
@@ -57,9 +58,8 @@ const char *emit_integer_type(unsigned width);
 const char *emit_value(struct arena *arena, const struct dialect *dialect,
                        const struct value *value);
 
-/* The element of a storage or the register that TARGET names, to be assigned to. */
-const char *emit_target(struct arena *arena, const struct dialect *dialect,
-                        const struct value *target);
+const char *emit_assignment(struct arena *arena, const struct dialect *dialect,
+                            const struct value *target, const char *value);
 
 void emit_body(struct text *out, const struct dialect *dialect, const struct function *function);
 void emit_functions(struct text *out, const struct dialect *dialect,

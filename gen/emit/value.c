@@ -97,7 +97,7 @@ static bool is_signed_field(const struct writer *writer, const struct value *val
 static struct phrase as_signed(const struct writer *writer, const struct value *value)
 {
     if (is_signed_field(writer, value))
-        return SIMPLE("operands->%s", value->field->operand->symbol);
+        return SIMPLE("(int64_t)SL_OPERAND(%s)", value->field->operand->symbol);
     unsigned width = value->type.width;
     if (width >= 8 && width <= NARROW && !(width & (width - 1)))
         return SIMPLE("(int%u_t)%s", width, term(writer, value));
@@ -136,6 +136,17 @@ static struct phrase write_shift(const struct writer *writer, const struct value
     return left ? low(writer, shifted, width) : shifted;
 }
 
+/* The sum may have bits above its width. An offset in the instruction is added in one step. */
+static struct phrase write_sum(const struct writer *writer, const struct value *a,
+                               const struct value *b)
+{
+    const struct value *offset =
+        b->kind == VALUE_OPERATION && b->operation == OP_SIGN_EXTEND ? b->arguments.items[0] : b;
+    if (is_signed_field(writer, offset) && offset->type.width <= 32 && b->type.width <= NARROW)
+        return SIMPLE("SL_PLUS_OPERAND(%s, %s)", whole(writer, a), offset->field->operand->symbol);
+    return COMPOUND("%s + %s", term(writer, a), term(writer, b));
+}
+
 static struct phrase write_slice(const struct writer *writer, const struct value *value)
 {
     const struct value *a = value->arguments.items[0];
@@ -162,10 +173,21 @@ static struct phrase choose(const struct writer *writer, const char *condition,
 static struct phrase write_operation(const struct writer *writer, const struct value *value)
 {
     static const char *const signs[] = {
-        [OP_ADD] = "+",   [OP_SUBTRACT] = "-",    [OP_MULTIPLY] = "*", [OP_AND] = "&",
-        [OP_OR] = "|",    [OP_XOR] = "^",         [OP_EQUAL] = "==",   [OP_NOT_EQUAL] = "!=",
-        [OP_LESS] = "<",  [OP_LESS_EQUAL] = "<=", [OP_GREATER] = ">",  [OP_GREATER_EQUAL] = ">=",
-        [OP_BOTH] = "&&", [OP_EITHER] = "||",     [OP_NEGATE] = "-",   [OP_COMPLEMENT] = "~",
+        [OP_SUBTRACT] = "-",
+        [OP_MULTIPLY] = "*",
+        [OP_AND] = "&",
+        [OP_OR] = "|",
+        [OP_XOR] = "^",
+        [OP_EQUAL] = "==",
+        [OP_NOT_EQUAL] = "!=",
+        [OP_LESS] = "<",
+        [OP_LESS_EQUAL] = "<=",
+        [OP_GREATER] = ">",
+        [OP_GREATER_EQUAL] = ">=",
+        [OP_BOTH] = "&&",
+        [OP_EITHER] = "||",
+        [OP_NEGATE] = "-",
+        [OP_COMPLEMENT] = "~",
     };
     static const char *const functions[][2] = {
         [OP_DIVIDE] = {"divide", "divide_signed"},
@@ -184,6 +206,7 @@ static struct phrase write_operation(const struct writer *writer, const struct v
     unsigned width = value->type.width;
     switch (operation) {
     case OP_ADD:
+        return low(writer, write_sum(writer, a, b), width);
     case OP_SUBTRACT:
     case OP_MULTIPLY:
         return low(writer, COMPOUND("%s %s %s", term(writer, a), signs[operation], term(writer, b)),
@@ -222,6 +245,8 @@ static struct phrase write_operation(const struct writer *writer, const struct v
     case OP_ZERO_EXTEND:
         return widened(writer, a, width);
     case OP_SIGN_EXTEND:
+        if (is_signed_field(writer, a) && width <= NARROW)
+            return low(writer, SIMPLE("SL_OPERAND(%s)", a->field->operand->symbol), width);
         return low(writer, cast(writer, as_signed(writer, a), width), width);
     default: {
         struct phrase phrase =
@@ -258,24 +283,12 @@ bool field_is_split(const struct field *field)
     return field->read && field->written && field->operand->registers->has_zero;
 }
 
-static const char *write_place(const struct writer *writer, const struct value *value, bool written)
-{
-    if (value->kind == VALUE_VARIABLE)
-        return value->variable->symbol;
-    if (value->kind == VALUE_STORAGE)
-        return write_element(writer, value, written);
-    const struct operand *operand = value->field->operand;
-    return arena_format(writer->arena, "state->%s[operands->%s]", operand->registers->symbol,
-                        written && field_is_split(value->field) ? operand->written_symbol
-                                                                : operand->symbol);
-}
-
 static struct phrase write_operand(const struct writer *writer, const struct value *value)
 {
     const char *symbol = value->field->operand->symbol;
     if (writer->dialect->decoding)
         return SIMPLE("%s", symbol);
-    struct phrase phrase = SIMPLE("(uint64_t)operands->%s", symbol);
+    struct phrase phrase = SIMPLE("SL_OPERAND(%s)", symbol);
     return is_signed_field(writer, value) ? low(writer, phrase, value->type.width) : phrase;
 }
 
@@ -355,9 +368,11 @@ static struct phrase write(const struct writer *writer, const struct value *valu
     case VALUE_VARIABLE:
         return SIMPLE("%s", value->variable->symbol);
     case VALUE_STORAGE:
-    case VALUE_REGISTER:
         return SIMPLE("%s%s", value->type.width <= 32 ? "(uint64_t)" : "",
-                      write_place(writer, value, false));
+                      write_element(writer, value, false));
+    case VALUE_REGISTER:
+        return SIMPLE("SL_GET_REGISTER(%s, %s)", value->field->operand->registers->symbol,
+                      value->field->operand->symbol);
     case VALUE_OPERAND:
         return write_operand(writer, value);
     case VALUE_OPERATION:
@@ -378,8 +393,16 @@ const char *emit_value(struct arena *arena, const struct dialect *dialect,
     return whole(&(struct writer){arena, dialect}, value);
 }
 
-const char *emit_target(struct arena *arena, const struct dialect *dialect,
-                        const struct value *target)
+const char *emit_assignment(struct arena *arena, const struct dialect *dialect,
+                            const struct value *target, const char *value)
 {
-    return write_place(&(struct writer){arena, dialect}, target, true);
+    if (target->kind == VALUE_VARIABLE)
+        return arena_format(arena, "%s = %s", target->variable->symbol, value);
+    if (target->kind == VALUE_STORAGE)
+        return arena_format(arena, "%s = %s",
+                            write_element(&(struct writer){arena, dialect}, target, true), value);
+    const struct operand *operand = target->field->operand;
+    return arena_format(arena, "SL_SET_REGISTER(%s, %s, %s)", operand->registers->symbol,
+                        field_is_split(target->field) ? operand->written_symbol : operand->symbol,
+                        value);
 }

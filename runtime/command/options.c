@@ -206,8 +206,8 @@ bool sl_options_check(const struct sl_options *options, struct sl_error *error)
                        "the sysroot '%s' is not a directory; simloom-sysroot makes one and "
                        "prints its path",
                        options->sysroot);
-    /* An absolute path may be meant in the sysroot. */
-    if (!(options->sysroot && *program == '/') && stat(program, &status) != 0)
+    /* The loader looks in the sysroot too. */
+    if (!options->sysroot && stat(program, &status) != 0)
         return sl_fail(error, "cannot open %s: %s; give the path of the program to run", program,
                        strerror(errno));
     if (options->statistics && sl_same_file(options->statistics, program))

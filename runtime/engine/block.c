@@ -23,9 +23,11 @@ static struct sl_op *add_op(struct builder *builder, unsigned kind, unsigned tra
     builder->items[builder->count++] = (struct sl_fusion_item){op, kind, traits & SL_JUMPS};
     *sl_code_note(builder->machine->code, op) = (struct sl_op_note){
         .pc = pc,
+        .kind = kind,
         .earlier = builder->instructions,
         .length = length,
         .slots = slots,
+        .jumps = traits & SL_JUMPS,
         .direct = (traits & (SL_JUMPS | SL_INDIRECT)) == SL_JUMPS,
     };
     return op;
@@ -40,7 +42,8 @@ static void add_fetches(struct builder *builder, uint64_t pc, unsigned length)
     for (uint64_t line = first; line <= (pc + length - 1) >> path->fetch_shift; line++) {
         if (builder->count == 0 || line != builder->fetched_line || path->fetch_every_instruction) {
             unsigned kind = line == first ? SL_OP_FETCH : SL_OP_FETCH_MORE;
-            add_op(builder, kind, 0, 1, pc, length)->operands = line << path->fetch_shift;
+            add_op(builder, kind, 0, 1, pc, length)->operands =
+                sl_stc_tag(line << path->fetch_shift, path->fetch_shift);
         }
         builder->fetched_line = line;
     }
@@ -54,7 +57,7 @@ static unsigned add_instruction(struct builder *builder, uint64_t pc,
     if (builder->machine->cpu->memory.fetch)
         add_fetches(builder, pc, decoded->length);
 
-    unsigned slots = sl_op_slots(operation->operand_size, operation->traits);
+    unsigned slots = SL_OP_SLOTS(operation->operand_size, operation->traits);
     struct sl_op *op = add_op(builder, SL_OP_FIRST_OPERATION + decoded->operation,
                               operation->traits, slots, pc, decoded->length);
     memcpy((char *)op + offsetof(struct sl_op, operands), decoded->operands,
@@ -68,7 +71,7 @@ static unsigned add_instruction(struct builder *builder, uint64_t pc,
 
 static void add_continuation(struct builder *builder, uint64_t pc)
 {
-    unsigned slots = sl_op_slots(0, SL_USES_PC);
+    unsigned slots = SL_OP_SLOTS(0, SL_USES_PC);
     struct sl_op *op = add_op(builder, SL_OP_CONTINUE, SL_JUMPS, slots, pc, 0);
     *sl_op_site(op, slots) = (struct sl_site){pc, SL_UNLINKED, builder->instructions, 0, 0};
 }
@@ -79,6 +82,7 @@ const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
     builder.machine = machine;
     builder.next = sl_code_free_ops(machine->code);
     builder.count = builder.instructions = 0;
+    builder.fetched_line = 0;
 
     uint64_t end = pc;
     unsigned traits = 0;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/splicer.h"
 #include "support/pages.h"
 
 #define OP_SLOTS (UINT64_C(1) << 22)
@@ -15,7 +16,7 @@
     (sizeof(struct sl_block) + 2 * sizeof(struct code_page) + sizeof(struct sl_incoming_link))
 
 struct sl_incoming_link {
-    struct sl_site *site;
+    const struct sl_op *origin;
     struct sl_incoming_link *next;
 };
 
@@ -28,6 +29,7 @@ struct code_page {
 
 struct sl_code_cache {
     struct sl_cpu *cpu;
+    struct sl_splicer *splicer; /* or NULL */
     size_t ops_used, record_bytes_used;
     struct sl_block *blocks[BLOCK_BUCKETS];
     struct code_page *pages[PAGE_BUCKETS];
@@ -42,25 +44,32 @@ static void clear_jump(struct sl_cpu *cpu, uint64_t index)
     cpu->jumps[index].pc = index == sl_jump_index(0) ? UINT64_MAX : 0;
 }
 
-struct sl_code_cache *sl_code_create(struct sl_cpu *cpu)
+struct sl_code_cache *sl_code_create(struct sl_cpu *cpu, const struct sl_template *templates)
 {
     struct sl_code_cache *code = sl_pages_allocate(sizeof *code);
-    if (code)
-        code->cpu = cpu;
+    if (!code)
+        return NULL;
+    code->cpu = cpu;
+    code->splicer = sl_splicer_create(templates);
     clear_jump(cpu, sl_jump_index(0));
     return code;
 }
 
 void sl_code_destroy(struct sl_code_cache *code)
 {
+    if (code)
+        sl_splicer_destroy(code->splicer);
     sl_pages_free(code, sizeof *code);
 }
 
 bool sl_code_make_room(struct sl_code_cache *code)
 {
     if (code->ops_used + BLOCK_SLOTS <= OP_SLOTS &&
-        code->record_bytes_used + BLOCK_RECORD_BYTES <= RECORD_BYTES)
+        code->record_bytes_used + BLOCK_RECORD_BYTES <= RECORD_BYTES &&
+        !(code->splicer && sl_splicer_is_full(code->splicer)))
         return false;
+    if (code->splicer)
+        sl_splicer_clear(code->splicer);
     code->ops_used = code->record_bytes_used = 0;
     memset(code->blocks, 0, sizeof code->blocks);
     memset(code->pages, 0, sizeof code->pages);
@@ -135,6 +144,8 @@ const struct sl_block *sl_code_add(struct sl_code_cache *code, uint64_t pc, uint
         .pc = pc, .end = end, .ops = sl_code_free_ops(code), .next_in_bucket = *bucket};
     *bucket = block;
     code->ops_used = ops_end - code->ops;
+    if (code->splicer)
+        sl_splice(code->splicer, block->ops, ops_end, sl_code_note(code, block->ops));
 
     for (uint64_t number = pc >> SL_PAGE_SHIFT; number <= (end - 1) >> SL_PAGE_SHIFT; number++) {
         struct code_page *page = find_page(code, number);
@@ -170,6 +181,28 @@ bool sl_code_has_page(const struct sl_code_cache *code, uint64_t address)
     return page && page->blocks;
 }
 
+/* A block starts with a fetch. If that is from the line that the jump was fetched from, and such a
+ * repeat changes nothing, spliced code enters after it. */
+static const struct sl_op *entry_from(const struct sl_code_cache *code,
+                                      const struct sl_op_note *origin, const struct sl_block *block)
+{
+    const struct sl_memory_path *path = &code->cpu->memory;
+    bool repeats = path->fetch && !path->fetch_every_instruction &&
+                   ((origin->pc + origin->length - 1) ^ block->pc) >> path->fetch_shift == 0;
+    return block->ops + repeats;
+}
+
+/* With no BLOCK, unlinks. */
+static void set_link(struct sl_code_cache *code, const struct sl_op *origin,
+                     const struct sl_block *block)
+{
+    const struct sl_op_note *note = sl_code_note(code, origin);
+    sl_op_site(origin, note->slots)->link =
+        block ? (const char *)block->ops - (const char *)origin : SL_UNLINKED;
+    if (code->splicer)
+        sl_splicer_link(code->splicer, origin, note, block ? entry_from(code, note, block) : NULL);
+}
+
 void sl_code_link(struct sl_code_cache *code, const struct sl_op *origin,
                   const struct sl_block *block)
 {
@@ -177,12 +210,11 @@ void sl_code_link(struct sl_code_cache *code, const struct sl_op *origin,
         code->cpu->jumps[sl_jump_index(block->pc)] = (struct sl_jump_entry){block->pc, block->ops};
         return;
     }
-    struct sl_site *site = sl_op_site(origin, sl_code_note(code, origin)->slots);
-    if (site->link != SL_UNLINKED)
+    if (sl_op_site(origin, sl_code_note(code, origin)->slots)->link != SL_UNLINKED)
         return;
-    site->link = (const char *)block->ops - (const char *)origin;
+    set_link(code, origin, block);
     struct sl_incoming_link *link = new_record(code, sizeof *link);
-    *link = (struct sl_incoming_link){site, block->incoming};
+    *link = (struct sl_incoming_link){origin, block->incoming};
     ((struct sl_block *)block)->incoming = link;
 }
 
@@ -196,7 +228,7 @@ static void drop_block(struct sl_code_cache *code, struct sl_block *block,
     *at = block->next_in_bucket;
 
     for (const struct sl_incoming_link *link = block->incoming; link; link = link->next)
-        link->site->link = SL_UNLINKED;
+        set_link(code, link->origin, NULL);
     clear_jump(code->cpu, sl_jump_index(block->pc));
 
     uint64_t other = block->pc >> SL_PAGE_SHIFT ^ (block->end - 1) >> SL_PAGE_SHIFT ^ from->number;

@@ -5,22 +5,13 @@
 #ifndef SIMLOOM_ENGINE_CODE_CACHE_H
 #define SIMLOOM_ENGINE_CODE_CACHE_H
 
+#include "engine/note.h"
 #include "simloom/cpu.h"
-#include "simloom/op.h"
 
 #define SL_MAX_BLOCK_INSTRUCTIONS 96
 
 /* An instruction can touch three of the smallest lines, and a continuation may follow the last. */
 #define SL_MAX_BLOCK_OPS (4 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
-
-/* What handlers do not carry, for rebuilding exact state. */
-struct sl_op_note {
-    uint64_t pc;
-    uint8_t earlier; /* instructions of the block before this one */
-    uint8_t length;  /* of the instruction */
-    uint8_t slots;
-    bool direct; /* it has a link */
-};
 
 struct sl_block {
     uint64_t pc, end;
@@ -32,8 +23,8 @@ struct sl_block {
 
 struct sl_code_cache;
 
-/* Returns NULL if memory is short. */
-struct sl_code_cache *sl_code_create(struct sl_cpu *cpu);
+/* Blocks are spliced from TEMPLATES, unless that is NULL. Returns NULL if memory is short. */
+struct sl_code_cache *sl_code_create(struct sl_cpu *cpu, const struct sl_template *templates);
 void sl_code_destroy(struct sl_code_cache *code);
 
 /* Makes sure that one more block and link fit. Returns true if it had to drop everything. */

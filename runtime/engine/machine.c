@@ -57,7 +57,9 @@ static bool create_parts(struct sl_machine *machine, uint64_t seed)
     model->isa->reset(sl_isa_state(cpu));
     if (machine->mode == SL_MODE_CACHE && !reset_models(machine, seed))
         return false;
-    machine->code = sl_code_create(cpu);
+    machine->code = sl_code_create(cpu, machine->engine == SL_ENGINE_THREADED
+                                            ? model->handlers[machine->mode]->templates
+                                            : NULL);
     machine->fusions = sl_fusion_create(model->handlers[machine->mode]);
     machine->space = sl_space_create((struct sl_space_observer){machine, on_remapped, on_written});
     return machine->code && machine->fusions && machine->space;

@@ -31,7 +31,7 @@ static const struct sl_op *enter(struct sl_machine *machine, const struct sl_blo
 {
     struct sl_cpu *cpu = machine->cpu;
     machine->entry_budget = budget;
-    enum sl_exit exit = block->ops->handler(block->ops, cpu, budget, cpu->data_clock);
+    enum sl_exit exit = block->ops->handler(block->ops, cpu, 0, 0, budget, cpu->data_clock);
 
     const struct sl_op *op = cpu->op;
     const struct sl_op_note *note = sl_code_note(machine->code, op);

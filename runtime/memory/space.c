@@ -10,6 +10,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "support/pages.h"
+
+/* A larger mapping is likely to be used sparsely, where huge pages would waste memory. */
+#define MAX_HUGE_MAPPING (UINT64_C(1) << 28)
+
 /* What the pieces of one file mapping share. Shared zeroed memory has one too, with no descriptor,
  * because it ends where it first did however far it is extended. */
 struct backing {
@@ -252,6 +257,8 @@ int sl_space_map(struct sl_space *space, const struct sl_mapping *mapping)
                        flags | MAP_NORESERVE, mapping->file, (off_t)region.offset);
     if (region.host == MAP_FAILED)
         return -errno;
+    if (zeroed && mapping->length <= MAX_HUGE_MAPPING)
+        sl_pages_prefer_huge(region.host, mapping->length);
     if ((!zeroed || mapping->shared) && !(region.backing = create_backing(mapping))) {
         release(&region);
         return -ENOMEM;

@@ -9,6 +9,11 @@ void *sl_pages_allocate(size_t size)
     return pages == MAP_FAILED ? NULL : pages;
 }
 
+void sl_pages_prefer_huge(void *pages, size_t size)
+{
+    madvise(pages, size, MADV_HUGEPAGE);
+}
+
 void sl_pages_free(void *pages, size_t size)
 {
     if (pages)

@@ -7,6 +7,9 @@
 /* Returns page-aligned memory, or NULL. */
 void *sl_pages_allocate(size_t size);
 
+/* Asks for huge pages, which save the host TLB misses but are committed 2 MiB at a time. */
+void sl_pages_prefer_huge(void *pages, size_t size);
+
 /* PAGES may be NULL. */
 void sl_pages_free(void *pages, size_t size);
 

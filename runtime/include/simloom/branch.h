@@ -39,7 +39,9 @@ SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, uns
         target_update(&predictors->targets, cpu, pc, target);
     }
 #endif
-    cpu->branches.target_mispredicted += (predicted != target) & !wrong_direction;
+    /* A direct jump is seldom wrong, so there a branch on the host is cheaper than arithmetic. */
+    if (traits & SL_INDIRECT || SL_UNLIKELY(predicted != target))
+        cpu->branches.target_mispredicted += (predicted != target) & !wrong_direction;
 }
 
 #endif

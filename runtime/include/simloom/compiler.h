@@ -7,7 +7,7 @@
 #endif
 
 #define SL_INLINE static inline __attribute__((always_inline, unused))
-#define SL_OUTLINE static __attribute__((noinline, unused))
+#define SL_UNUSED __attribute__((unused))
 #define SL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 

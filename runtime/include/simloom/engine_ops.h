@@ -46,7 +46,7 @@ SL_HANDLER(run_fetch_more)
 SL_HANDLER(run_continue)
 {
     SL_ENTER()
-    const struct sl_site *site = sl_op_site(op, sl_op_slots(0, SL_USES_PC));
+    const struct sl_site *site = sl_op_site(op, SL_OP_SLOTS(0, SL_USES_PC));
     if (sl_transfer(&thread, site, site->pc, false, false) == SL_FLOW_LEAVE)
         SL_GO_TO(SL_MODE(leave));
     SL_DISPATCH();

@@ -36,11 +36,11 @@ SL_INLINE void sl_save(const struct sl_thread *thread)
     thread->cpu->data_clock = thread->clock;
 }
 
-/* Models a fetch from ADDRESS if the STC covers it. */
-SL_INLINE bool sl_fetch_quickly(struct sl_cpu *cpu, uint64_t address)
+/* Models a fetch from the line with TAG if the STC covers it. */
+SL_INLINE bool sl_fetch_quickly(struct sl_cpu *cpu, uint64_t tag)
 {
-    const struct sl_fetch_entry *entry = &cpu->fetch_lines[sl_line_index(address, SL_FETCH_SHIFT)];
-    if (SL_UNLIKELY(entry->tag != sl_stc_tag(address, SL_FETCH_SHIFT)))
+    const struct sl_fetch_entry *entry = &cpu->fetch_lines[sl_line_index(tag, SL_FETCH_SHIFT)];
+    if (SL_UNLIKELY(entry->tag != tag))
         return false;
     *entry->stamp = ++cpu->fetch_clock;
     return true;
@@ -60,7 +60,9 @@ SL_INLINE enum sl_flow sl_transfer(struct sl_thread *thread, const struct sl_sit
     }
     const struct sl_op *block =
         indirect ? entry->op : (const struct sl_op *)((const char *)thread->op + site->link);
-    thread->op = SL_FETCH_SHIFT && sl_fetch_quickly(thread->cpu, target) ? block + 1 : block;
+    thread->op = SL_FETCH_SHIFT && sl_fetch_quickly(thread->cpu, sl_stc_tag(target, SL_FETCH_SHIFT))
+                     ? block + 1
+                     : block;
     return SL_FLOW_JUMPED;
 }
 
@@ -97,11 +99,9 @@ SL_INLINE enum sl_flow sl_finish(struct sl_thread *thread, const struct sl_step 
     return SL_FLOW_NEXT;
 }
 
-#define SL_HANDLER(name)                                                                           \
-    enum sl_exit SL_MODE(name)(const struct sl_op *op, struct sl_cpu *cpu, int64_t budget,         \
-                               uint64_t clock)
 #define SL_ENTER() struct sl_thread thread = {op, cpu, budget, clock};
-#define SL_GO_TO(handler) SL_TAIL_CALL(handler)(thread.op, cpu, thread.budget, thread.clock)
+#define SL_GO_TO(handler)                                                                          \
+    SL_TAIL_CALL(handler)(thread.op, cpu, SL_ANYTHING(), SL_ANYTHING(), thread.budget, thread.clock)
 #define SL_DISPATCH() SL_GO_TO(thread.op->handler)
 
 /* Runs one op of a handler, and falls through if the block goes on. */
@@ -119,7 +119,7 @@ SL_INLINE enum sl_flow sl_finish(struct sl_thread *thread, const struct sl_step 
 
 #define SL_RUN_STEP(name, quick, traits)                                                           \
     ({                                                                                             \
-        const unsigned slots = sl_op_slots(sizeof(struct operands_##name), traits);                \
+        const unsigned slots = SL_OP_SLOTS(sizeof(struct operands_##name), traits);                \
         struct sl_step step = sl_begin(thread, quick, slots, traits);                              \
         execute_##name(&step, (const struct operands_##name *)&thread->op->operands);              \
         sl_finish(thread, &step, slots, traits);                                                   \

@@ -10,6 +10,7 @@
 
 #include "simloom/compiler.h"
 #include "simloom/isa.h"
+#include "simloom/splice.h"
 
 #define SL_MAX_FUSED 4
 
@@ -23,9 +24,25 @@ enum sl_exit {
 };
 
 /* BUDGET is charged for a block's instructions when the block is left, and the handlers return
- * once it is negative. CLOCK is the data clock. */
-typedef enum sl_exit sl_handler(const struct sl_op *op, struct sl_cpu *cpu, int64_t budget,
-                                uint64_t clock);
+ * once it is negative. CLOCK is the data clock. TARGET only takes a jump's target to
+ * SL_TEMPLATE_LEAVE; with SPARE, it keeps the last two out of the registers that the compiler
+ * wants first for scratch. */
+typedef enum sl_exit sl_handler(const struct sl_op *op, struct sl_cpu *cpu, uint64_t target,
+                                uint64_t spare, int64_t budget, uint64_t clock);
+
+/* Declares a handler of the mode that the including file names in SL_MODE. */
+#define SL_HANDLER(name)                                                                           \
+    enum sl_exit SL_MODE(name)(const struct sl_op *op, struct sl_cpu *cpu,                         \
+                               SL_UNUSED uint64_t target, SL_UNUSED uint64_t spare,                \
+                               int64_t budget, uint64_t clock)
+
+/* An argument that nothing reads, and that costs no instruction. */
+#define SL_ANYTHING()                                                                              \
+    ({                                                                                             \
+        uint64_t anything_;                                                                        \
+        __asm__("" : "=r"(anything_) : "i"(__COUNTER__));                                          \
+        anything_;                                                                                 \
+    })
 
 struct sl_op {
     sl_handler *handler;
@@ -45,7 +62,7 @@ struct sl_site {
 
 /* The engine's own ops, numbered before the ISA's operations. */
 enum sl_engine_op {
-    SL_OP_FETCH,      /* models the fetch from the address in `operands` */
+    SL_OP_FETCH,      /* models the fetch from the line whose STC tag is `operands` */
     SL_OP_FETCH_MORE, /* the same, for a further line of one instruction */
     SL_OP_CONTINUE,   /* goes on in the block at its site's pc */
     SL_OP_FIRST_OPERATION,
@@ -62,13 +79,12 @@ struct sl_fusion {
 struct sl_handlers {
     const struct sl_fusion *fusions;
     size_t count;
+    const struct sl_template *templates; /* or NULL */
 };
 
-SL_INLINE unsigned sl_op_slots(size_t operand_size, unsigned traits)
-{
-    size_t bytes = offsetof(struct sl_op, operands) + operand_size;
-    return (bytes + sizeof(struct sl_op) - 1) / sizeof(struct sl_op) + !!(traits & SL_USES_PC);
-}
+#define SL_OP_SLOTS(operand_size, traits)                                                          \
+    ((offsetof(struct sl_op, operands) + (operand_size)-1) / sizeof(struct sl_op) + 1 +            \
+     !!((traits)&SL_USES_PC))
 
 SL_INLINE struct sl_site *sl_op_site(const struct sl_op *op, unsigned slots)
 {

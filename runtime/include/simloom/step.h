@@ -25,6 +25,12 @@ struct sl_step {
     uint64_t clock;      /* of a quick step: the data clock */
 };
 
+/* How semantics reach what an operand selects. `operands`, `state` and `step` are in scope. */
+#define SL_OPERAND(name) ((uint64_t)operands->name)
+#define SL_PLUS_OPERAND(value, name) ((value) + SL_OPERAND(name)) /* signed, of at most 32 bits */
+#define SL_GET_REGISTER(file, name) (state->file[operands->name] + UINT64_C(0))
+#define SL_SET_REGISTER(file, name, value) (state->file[operands->name] = (value))
+
 SL_INLINE void sl_jump(struct sl_step *step, uint64_t target)
 {
     step->taken = true;
@@ -52,10 +58,11 @@ SL_INLINE uint8_t *sl_look_up(struct sl_step *step, uint64_t address, unsigned s
                                            : &step->cpu->pages[sl_page_index(address)];
     uint64_t tag = write ? entry->write_tag : entry->read_tag;
     step->missed = SL_UNLIKELY(tag != sl_stc_tag(address + size - 1, shift));
-    uint8_t *host = (uint8_t *)(address + entry->host_offset);
-    if (step->line_shift && !step->missed)
+    if (step->missed)
+        return NULL;
+    if (step->line_shift)
         *entry->stamp = ++step->clock;
-    return host;
+    return (uint8_t *)(address + entry->host_offset);
 }
 
 SL_INLINE bool sl_spans_granules(const struct sl_cpu *cpu, uint64_t address, unsigned size)
