@@ -21,6 +21,7 @@ include examples/demo/local.mk
 include tools/local.mk
 include tests/local.mk
 include tests/bench/local.mk
+include tests/differential/local.mk
 include tests/float/local.mk
 include tests/process/local.mk
 include tests/programs/local.mk

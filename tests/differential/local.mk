@@ -1,0 +1,15 @@
+check_PROGRAMS += tests/differential/cases
+tests_differential_cases_SOURCES = \
+	tests/differential/cases.c \
+	tests/differential/guests/layout.h \
+	tests/differential/needs.c \
+	tests/differential/needs.h \
+	tests/differential/values.c \
+	tests/differential/values.h
+tests_differential_cases_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS)
+
+TESTS += tests/differential/instructions.test
+EXTRA_DIST += \
+	tests/differential/guests/riscv64.S \
+	tests/differential/guests/runner.c \
+	tests/differential/instructions.test
