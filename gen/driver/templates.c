@@ -130,7 +130,7 @@ static bool add_patch(const struct object *object, struct cut *cut, enum sl_part
     /* A final jump to the next op is what splicing saves. */
     const unsigned char *code = section_data(object, cut->sections[part])->d_buf;
     size_t jump = relocation->r_offset - 1;
-    if (part == SL_PART_MAIN && text_equal(name, "sl_hole_next") &&
+    if (part == SL_PART_MAIN && relative && text_equal(name, "sl_hole_next") &&
         jump + JUMP_BYTES == cut->sizes[part] && code[jump] == JUMP_OPCODE) {
         cut->sizes[part] = jump;
         return true;

@@ -68,8 +68,8 @@ static void write_shape(struct text *out, const struct cache *cache)
         text_line(out, ".stamps = offsetof(struct set_%s, %s),", symbol,
                   cache->policy->stamps->symbol);
     if (cache->next)
-        text_line(out, ".next = access_%s,\n.next_line_shift = %u,", cache->next->symbol,
-                  width_for(cache->next->line));
+        text_line(out, ".next = access_%s,\n.next_shape = &shape_%s,", cache->next->symbol,
+                  cache->next->symbol);
     text_line(out, "};\n");
 }
 
@@ -89,14 +89,14 @@ static void write_entries(struct text *out, const struct hierarchy *hierarchy)
     if (hierarchy->data) {
         text_line(out,
                   "static uint8_t *read_data(struct sl_cpu *cpu, uint64_t address)\n{\n"
-                  "return sl_data_access(&shape_%s, cpu, sl_readable_page(cpu, address), address, "
+                  "return sl_data_access(&shape_%s, cpu, address, 1, "
                   "false);\n}\n",
                   hierarchy->data->symbol);
         text_line(
             out,
             "static uint8_t *write_data(struct sl_cpu *cpu, uint64_t address, unsigned size)\n{\n"
-            "return sl_data_access(&shape_%s, cpu, sl_writable_page(cpu, address, size), "
-            "address, true);\n}\n",
+            "return sl_data_access(&shape_%s, cpu, "
+            "address, size, true);\n}\n",
             hierarchy->data->symbol);
     }
     if (hierarchy->instructions)
@@ -166,7 +166,8 @@ void emit_caches(struct emitter *emitter)
     write_storage(out, hierarchy);
     FOR_EACH (cache, hierarchy->caches)
         if (!cache->serves)
-            text_line(out, "%s;\n", lower_signature(out->arena, cache));
+            text_line(out, "static const struct sl_cache_shape shape_%s;\n%s;\n", cache->symbol,
+                      lower_signature(out->arena, cache));
     FOR_EACH (cache, hierarchy->caches)
         write_shape(out, cache);
     write_entries(out, hierarchy);

@@ -88,8 +88,8 @@ const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
     unsigned traits = 0;
     struct sl_fetched fetched;
     while (!(traits & SL_ENDS_BLOCK) && builder.instructions < SL_MAX_BLOCK_INSTRUCTIONS &&
-           (end ^ pc) >> SL_PAGE_SHIFT == 0 && sl_fetch(machine, end, &fetched) &&
-           !fetched.aliased) {
+           (end ^ pc) >> SL_PAGE_SHIFT == 0 && (end == pc || !sl_code_find(machine->code, end)) &&
+           sl_fetch(machine, end, &fetched) && !fetched.aliased) {
         traits = add_instruction(&builder, end, &fetched.decoded);
         end += fetched.decoded.length;
     }

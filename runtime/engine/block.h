@@ -1,5 +1,6 @@
 /* Decodes a superblock: a run of instructions that goes on past conditional jumps. It ends at an
- * unconditional jump, at the end of its page, or before anything that has to be stepped. */
+ * unconditional jump, at the end of its page, where another block starts, or before anything that
+ * has to be stepped. */
 #ifndef SIMLOOM_ENGINE_BLOCK_H
 #define SIMLOOM_ENGINE_BLOCK_H
 

@@ -1,12 +1,29 @@
 #include "support/pages.h"
 
+#include <stdint.h>
 #include <sys/mman.h>
 
+#define HUGE_PAGE_SIZE ((size_t)2 << 20)
+
+static size_t whole_huge_pages(size_t size)
+{
+    return (size / HUGE_PAGE_SIZE + 1) * HUGE_PAGE_SIZE;
+}
+
+/* It maps one huge page more than it needs, and gives back what lies outside an aligned range. */
 void *sl_pages_allocate(size_t size)
 {
-    void *pages = mmap(NULL, size ? size : 1, PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    return pages == MAP_FAILED ? NULL : pages;
+    size = whole_huge_pages(size);
+    char *mapped = mmap(NULL, size + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapped == MAP_FAILED)
+        return NULL;
+    size_t skipped = -(uintptr_t)mapped % HUGE_PAGE_SIZE;
+    if (skipped)
+        munmap(mapped, skipped);
+    munmap(mapped + skipped + size, HUGE_PAGE_SIZE - skipped);
+    sl_pages_prefer_huge(mapped + skipped, size);
+    return mapped + skipped;
 }
 
 void sl_pages_prefer_huge(void *pages, size_t size)
@@ -17,5 +34,5 @@ void sl_pages_prefer_huge(void *pages, size_t size)
 void sl_pages_free(void *pages, size_t size)
 {
     if (pages)
-        munmap(pages, size ? size : 1);
+        munmap(pages, whole_huge_pages(size));
 }

@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-/* Returns page-aligned memory, or NULL. */
+/* Returns memory in huge pages where the host has them, or NULL. */
 void *sl_pages_allocate(size_t size);
 
 /* Asks for huge pages, which save the host TLB misses but are committed 2 MiB at a time. */

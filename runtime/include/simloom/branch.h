@@ -13,13 +13,13 @@ SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, uns
                           unsigned linkage, uint64_t pc, uint64_t next_pc, bool taken,
                           uint64_t target)
 {
-    bool wrong_direction = false;
+    uint64_t wrong_direction = false;
     if (traits & SL_CONDITIONAL) {
         cpu->branches.conditional++;
 #if SL_HAS_DIRECTION_PREDICTOR
         wrong_direction = direction_predict(&predictors->direction, cpu, pc) != taken;
-        direction_update(&predictors->direction, cpu, pc, taken);
         cpu->branches.mispredicted += wrong_direction;
+        direction_update(&predictors->direction, cpu, pc, taken);
 #endif
     }
     if (!taken)
@@ -39,9 +39,7 @@ SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, uns
         target_update(&predictors->targets, cpu, pc, target);
     }
 #endif
-    /* A direct jump is seldom wrong, so there a branch on the host is cheaper than arithmetic. */
-    if (traits & SL_INDIRECT || SL_UNLIKELY(predicted != target))
-        cpu->branches.target_mispredicted += (predicted != target) & !wrong_direction;
+    cpu->branches.target_mispredicted += (predicted != target) > wrong_direction;
 }
 
 #endif

@@ -53,7 +53,7 @@ struct sl_cache_shape {
     size_t stamps; /* with SL_BYPASS_STAMPED: the offset of the times in a set's policy state */
 
     void (*next)(void *storage, uint64_t address, unsigned access); /* NULL for memory */
-    unsigned next_line_shift;
+    const struct sl_cache_shape *next_shape;
 };
 
 /* NOLINTNEXTLINE(bugprone-macro-parentheses): an argument is a type. */
@@ -97,9 +97,9 @@ SL_INLINE void sl_pass_line(const struct sl_cache_shape *shape, void *storage, u
 {
     if (!shape->next)
         return;
-    if (access & SL_ACCESS_WRITE && shape->line_shift >= shape->next_line_shift)
+    if (access & SL_ACCESS_WRITE && shape->line_shift >= shape->next_shape->line_shift)
         access |= SL_ACCESS_WHOLE_LINE;
-    for (uint64_t at = 0; at < 1U << shape->line_shift; at += 1U << shape->next_line_shift)
+    for (uint64_t at = 0; at < 1U << shape->line_shift; at += 1U << shape->next_shape->line_shift)
         shape->next(storage, (line << shape->line_shift) + at, access);
 }
 
@@ -135,11 +135,11 @@ SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, void *stora
     counters->waited_misses += !!(access & SL_ACCESS_WAITED);
     if (!(access & SL_ACCESS_WHOLE_LINE))
         sl_pass_line(shape, storage, address >> shape->line_shift, access & SL_ACCESS_WAITED);
-    if (shape->write_back && dirty[way]) {
-        dirty[way] = false;
-        counters->writebacks++;
+    bool was_dirty = shape->write_back && dirty[way];
+    dirty[way] = false;
+    counters->writebacks += was_dirty;
+    if (was_dirty)
         sl_pass_line(shape, storage, evicted, SL_ACCESS_WRITE);
-    }
     return way;
 }
 
@@ -210,12 +210,29 @@ SL_INLINE void sl_forget_line(const struct sl_cache_shape *shape, struct sl_cpu 
     entry->read_tag = entry->write_tag = 0;
 }
 
-/* A load or store that the STC did not cover, on the page that PAGE translates. */
-SL_INLINE uint8_t *sl_data_access(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
-                                  const struct sl_stc_entry *page, uint64_t address, bool write)
+/* Starts the host's own misses on the next level's set together, before any is waited for. */
+SL_INLINE void sl_prefetch_next(const struct sl_cache_shape *shape, void *storage, uint64_t address)
 {
+    const struct sl_cache_shape *next = shape->next_shape;
+    if (!next)
+        return;
+    uint64_t set = sl_cache_set(next, address);
+    __builtin_prefetch(SL_CACHE_PART(uint64_t, storage, next->tags) + set * next->ways);
+    __builtin_prefetch(sl_policy_state(next, storage, set));
+}
+
+/* A load or store that the STC did not cover. The data is fetched at once from where the last such
+ * access suggests, since translating the address can miss in the host's caches too. */
+SL_INLINE uint8_t *sl_data_access(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
+                                  uint64_t address, unsigned size, bool write)
+{
+    __builtin_prefetch((const void *)(address + cpu->last_host_offset));
+    sl_prefetch_next(shape, cpu->caches, address);
+    const struct sl_stc_entry *page =
+        write ? sl_writable_page(cpu, address, size) : sl_readable_page(cpu, address);
     uint8_t *host = (uint8_t *)(address + page->host_offset);
     __builtin_prefetch(host);
+    cpu->last_host_offset = page->host_offset;
     uint64_t physical = address + page->physical_offset;
     uint64_t now = ++cpu->data_clock;
     uint64_t set = sl_cache_set(shape, physical);
@@ -245,6 +262,7 @@ SL_INLINE uint8_t *sl_data_access(const struct sl_cache_shape *shape, struct sl_
 SL_INLINE void sl_fetch_access(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
                                uint64_t address)
 {
+    sl_prefetch_next(shape, cpu->caches, address);
     uint64_t physical = address + sl_executable_page(cpu, address)->physical_offset;
     uint64_t now = ++cpu->fetch_clock;
     uint64_t set = sl_cache_set(shape, physical);

@@ -57,8 +57,8 @@ struct sl_branch_counters {
 };
 
 struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
+    struct sl_stc_entry lines[SL_LINE_ENTRIES]; /* first, where it takes the shortest code */
     struct sl_stc_entry pages[SL_PAGE_ENTRIES];
-    struct sl_stc_entry lines[SL_LINE_ENTRIES];
     struct sl_stc_entry fetch_pages[SL_FETCH_PAGE_ENTRIES];
     struct sl_fetch_entry fetch_lines[SL_LINE_ENTRIES];
     struct sl_jump_entry jumps[SL_JUMP_ENTRIES];
@@ -81,6 +81,7 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     unsigned requests;   /* a set of enum sl_request */
     uint8_t float_flags; /* those of the host FPU are still to be added */
     struct sl_memory_path memory;
+    uintptr_t last_host_offset; /* of the latest data miss; only a hint */
     void *caches;
     struct sl_machine *machine;
 };

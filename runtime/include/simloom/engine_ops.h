@@ -22,6 +22,17 @@ __attribute__((noinline)) SL_HANDLER(careful_fetch)
     SL_DISPATCH();
 }
 
+/* The same for spliced code, which gives the line in TARGET and the code to go on with in OP. That
+ * spares the host a cache miss on an op that nothing else reads. */
+SL_HANDLER(fetch_and_resume)
+{
+    SL_ENTER()
+    cpu->data_clock = clock;
+    cpu->memory.fetch(cpu, target);
+    thread.clock = cpu->data_clock;
+    SL_GO_TO((sl_handler *)op);
+}
+
 SL_HANDLER(careful_fetch_more)
 {
     SL_ENTER()

@@ -92,12 +92,12 @@ SL_COLD sl_handler sl_hole_leave;
             state->file[SL_OPERAND(name)] = written_;                                              \
     })
 
-SL_INLINE const struct sl_op *sl_own_op(void)
-{
-    const struct sl_op *op;
-    __asm__("movabsq $sl_hole_op, %0" : "=r"(op));
-    return op;
-}
+#define SL_ADDRESS(hole)                                                                           \
+    ({                                                                                             \
+        uint64_t address_;                                                                         \
+        __asm__("movabsq $" #hole ", %0" : "=r"(address_));                                        \
+        address_;                                                                                  \
+    })
 
 #define SL_SITE_BIT(slots, name)                                                                   \
     (8 * (((slots)-1) * sizeof(struct sl_op) + offsetof(struct sl_site, name)))
@@ -108,7 +108,7 @@ SL_INLINE const struct sl_op *sl_own_op(void)
 #define SL_EXIT(handler, op, target)                                                               \
     SL_TAIL_CALL handler((const struct sl_op *)(op), cpu, target, SL_ANYTHING(), budget, clock)
 #define SL_NEXT() SL_EXIT(sl_hole_next, SL_ANYTHING(), SL_ANYTHING())
-#define SL_DIVERT(handler) SL_EXIT(handler, sl_own_op(), SL_ANYTHING())
+#define SL_DIVERT(handler) SL_EXIT(handler, SL_ADDRESS(sl_hole_op), SL_ANYTHING())
 
 /* Charges the budget and leaves the block for DESTINATION. */
 #define SL_TRANSFER(slots, traits, destination)                                                    \
@@ -156,13 +156,12 @@ SL_INLINE const struct sl_op *sl_own_op(void)
     }
 
 #define SL_FETCH_TEMPLATE(name, further_lines)                                                     \
-    SL_COLD SL_HANDLER(careful_##name);                                                            \
     SL_HANDLER(template_##name)                                                                    \
     {                                                                                              \
         enum {                                                                                     \
             bit = 8 * offsetof(struct sl_op, operands)                                             \
         };                                                                                         \
-        uint64_t *stamp;                                                                           \
+        uint64_t tag = SL_FIELD(bit, 64, 0, 1), *stamp;                                            \
         bool missed;                                                                               \
         __asm__("cmpq %[tag], " SL_HOLE "+%c[tags](%[cpu])\n\t"                                    \
                 "movq " SL_HOLE "+%c[stamps](%[cpu]), %0"                                          \
@@ -170,18 +169,19 @@ SL_INLINE const struct sl_op *sl_own_op(void)
                 : SL_HOLE_OF(bit + SL_FETCH_SHIFT, __builtin_ctz(SL_LINE_ENTRIES), 0,              \
                              sizeof(struct sl_fetch_entry)),                                       \
                   [tags] "i"(offsetof(struct sl_cpu, fetch_lines[0].tag)),                         \
-                  [stamps] "i"(offsetof(struct sl_cpu, fetch_lines[0].stamp)),                     \
-                  [tag] "r"(SL_FIELD(bit, 64, 0, 1)), [cpu] "r"(cpu), "m"(cpu->fetch_lines));      \
+                  [stamps] "i"(offsetof(struct sl_cpu, fetch_lines[0].stamp)), [tag] "r"(tag),     \
+                  [cpu] "r"(cpu), "m"(cpu->fetch_lines));                                          \
+        cpu->fetches += (further_lines);                                                           \
         if (missed) {                                                                              \
-            SL_DIVERT(SL_MODE(careful_##name));                                                    \
+            SL_EXIT(SL_MODE(fetch_and_resume), SL_ADDRESS(sl_hole_next), tag);                     \
         }                                                                                          \
         *stamp = ++cpu->fetch_clock;                                                               \
-        cpu->fetches += (further_lines);                                                           \
         SL_NEXT();                                                                                 \
     }
 
 /* Defines the templates of the engine's own ops, and the two that serve all ops. */
 #define SL_ENGINE_TEMPLATES()                                                                      \
+    SL_COLD SL_HANDLER(fetch_and_resume);                                                          \
     SL_FETCH_TEMPLATE(fetch, 0)                                                                    \
     SL_FETCH_TEMPLATE(fetch_more, 1)                                                               \
     SL_HANDLER(template_continue)                                                                  \
