@@ -9,7 +9,7 @@ check_PROGRAMS =
 nobase_dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap docs LICENSE
+EXTRA_DIST = bootstrap docs examples/popcount LICENSE
 TESTS =
 
 include runtime/local.mk
@@ -21,7 +21,11 @@ include examples/demo/local.mk
 include tools/local.mk
 include tests/local.mk
 include tests/bench/local.mk
+include tests/command/local.mk
 include tests/differential/local.mk
+include tests/engines/local.mk
 include tests/float/local.mk
+include tests/language/local.mk
+include tests/models/local.mk
 include tests/process/local.mk
 include tests/programs/local.mk

@@ -10,7 +10,7 @@
 struct builtin {
     const char *name, *parameters;
     unsigned realms;
-    size_t least, most; /* arguments */
+    uint16_t least, most; /* arguments */
     struct value *(*check)(const struct scope *scope, const struct builtin *builtin,
                            const struct expression *call);
     unsigned detail;
@@ -206,8 +206,9 @@ static struct value *float_compute(const struct scope *scope, const struct built
                                    const struct expression *call)
 {
     value_list arguments = {0};
-    for (size_t i = 0; i < builtin->detail; i++)
-        PUSH(scope->arena, arguments, check_bits(scope, call->operands.items[i]));
+    do
+        PUSH(scope->arena, arguments, check_bits(scope, call->operands.items[arguments.count]));
+    while (arguments.count < builtin->detail);
     struct value *model = arguments.items[0];
     FOR_EACH (argument, arguments)
         model = model->type.width ? model : argument;

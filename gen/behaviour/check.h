@@ -27,7 +27,7 @@ struct hook_rule {
     const char *name;
     const char *usage; /* `update(pc, taken)` */
     bool required;
-    size_t parameter_count;
+    unsigned parameter_count;
     unsigned parameter_widths[2];
     unsigned result_width; /* 0 for no result; ANY_WIDTH gives it as 64 bits */
 };

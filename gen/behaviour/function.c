@@ -130,7 +130,7 @@ static bool infer_widths(const struct scope *scope, struct scope *inner, paramet
                          value_list arguments)
 {
     for (int pass = 0; pass < 2; pass++) {
-        for (size_t i = 0; i < parameters.count; i++) {
+        for (size_t i = 0; i < arguments.count; i++) {
             const struct name *width = generic_width(inner, parameters.items[i].type);
             if (!width || (pass == 0 && !arguments.items[i]->type.width))
                 continue;
@@ -198,7 +198,8 @@ struct value *check_call(const struct scope *scope, const struct expression *cal
     if (wants_result && !value->type.width &&
         (value->kind == VALUE_CALL || value->kind == VALUE_PRIMITIVE))
         return scope_error(scope, call->at, "'%s' gives no value", call->name.text);
-    if (!wants_result && value->kind != VALUE_ERROR && scope->actions->count == actions)
+    if (!wants_result && value->kind != VALUE_ERROR && scope->actions &&
+        scope->actions->count == actions)
         return scope_error(scope, call->at, "'%s' changes nothing; assign its result",
                            call->name.text);
     return value;

@@ -70,11 +70,10 @@ bool command_list(struct invocation *invocation)
     return true;
 }
 
-static bool is_in_hierarchy(const struct component *component, const struct cache *cache)
+static bool is_in_hierarchy(const struct component *component, struct name name)
 {
     FOR_EACH (layer, component->layers)
-        if (layer->name.at.source == cache->name.at.source &&
-            declaration_kind(layer) == KIND_HIERARCHY)
+        if (layer->name.at.source == name.at.source && declaration_kind(layer) == KIND_HIERARCHY)
             return true;
     return false;
 }
@@ -90,10 +89,10 @@ bool command_show(struct invocation *invocation)
     struct text *out = &invocation->output;
     text_line(out, "machine %s {", machine->name);
     FOR_EACH (cache, machine->hierarchy.caches)
-        if (!is_in_hierarchy(component, cache))
+        if (!is_in_hierarchy(component, cache->name))
             text_line(out, "cache %s { }", cache->name.text);
     FOR_EACH (entry, component->entries)
-        if (entry->removed)
+        if (entry->removed && is_in_hierarchy(component, entry->member->name))
             text_line(out, "remove %s;", entry->member->name.text);
     FOR_EACH (setting, *component->resolved)
         text_line(out, "%s%s = %s;",

@@ -1,5 +1,6 @@
 #include "driver/toolchain.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -10,28 +11,25 @@
 
 #define MAX_HEADER_BYTES (1 << 20)
 
-/* Handlers need -O2 for their tail calls. Each should end in a jump of its own, for the host to
- * predict, and should spend nothing on hardening: a guest's addresses never reach the host's stack.
- */
-static const char common_flags[] =
-    "-std=gnu11 -O2 -w -pipe -fno-stack-protector -fno-tree-vectorize "
-    "-fno-asynchronous-unwind-tables -fno-pie"
 #ifdef __x86_64__
-    " -fcf-protection=none"
+#define HOST_FLAGS " -fcf-protection=none"
+#else
+#define HOST_FLAGS ""
 #endif
-#ifndef __clang__
-    " -fno-crossjumping -fno-tree-tail-merge"
-#endif
-    ;
 
-/* A template is cut out as a section, and must refer to no table of its own addresses. */
-static const char template_flags[] =
-    "-ffunction-sections -fno-jump-tables -fno-lto -falign-functions=1"
-#ifndef __clang__
-    " -fno-ipa-icf -fno-code-hoisting -fno-tree-pre -falign-jumps=1 -falign-loops=1 "
+/* Handlers need -O2 for their tail calls. Each should end in a jump of its own, for the host to
+ * predict, and spend nothing on hardening: a guest's addresses never reach the host's stack. */
+#define COMMON_FLAGS                                                                               \
+    "-std=gnu11 -O2 -w -pipe -fno-pie -fno-stack-protector -fno-tree-vectorize "                   \
+    "-fno-asynchronous-unwind-tables" HOST_FLAGS
+#define GCC_FLAGS " -fno-crossjumping -fno-tree-tail-merge"
+
+/* A template is cut out as a section, and must refer to no table of its own addresses. Code that is
+ * hoisted above a guest's branch would cost saved registers on both ways. */
+#define TEMPLATE_FLAGS "-ffunction-sections -fno-jump-tables -fno-lto"
+#define GCC_TEMPLATE_FLAGS                                                                         \
+    " -fno-ipa-icf -fno-code-hoisting -fno-tree-pre -falign-jumps=1 -falign-loops=1 "              \
     "-freorder-blocks-and-partition"
-#endif
-    ;
 
 static const char *from_environment(const char *name, const char *fallback)
 {
@@ -56,18 +54,35 @@ static const char *file_identity(struct arena *arena, const char *path)
                         (long long)status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
 }
 
-static const char *program_identity(struct arena *arena, const char *name)
+/* Its path with links resolved, or NULL. */
+static const char *find_program(struct arena *arena, const char *name)
 {
+    char real[PATH_MAX];
     if (strchr(name, '/'))
-        return access(name, X_OK) == 0 ? file_identity(arena, name) : NULL;
+        return access(name, X_OK) == 0 && file_identity(arena, name) && realpath(name, real)
+                   ? arena_format(arena, "%s", real)
+                   : NULL;
     for (const char *at = from_environment("PATH", "/usr/bin:/bin");; at++) {
         int length = (int)strcspn(at, ":");
-        const char *path = arena_format(arena, "%.*s%s/%s", length, at, length ? "" : ".", name);
-        const char *identity = program_identity(arena, path);
+        const char *path = find_program(
+            arena, arena_format(arena, "%.*s%s/%s", length, at, length ? "" : ".", name));
         at += length;
-        if (identity || !*at)
-            return identity;
+        if (path || !*at)
+            return path;
     }
+}
+
+static void choose_flags(struct toolchain *toolchain, const char *path, bool portable)
+{
+    struct arena *arena = toolchain->arena;
+    bool clang = strstr(file_base_name(path), "clang");
+    FOR_EACH (word, toolchain->compiler)
+        clang = clang || strstr(file_base_name(word), "clang");
+    add_words(arena, &toolchain->flags, clang ? COMMON_FLAGS : COMMON_FLAGS GCC_FLAGS);
+    if (!portable && sl_host_has_x86_64_v3())
+        PUSH(arena, toolchain->flags, "-march=x86-64-v3");
+    add_words(arena, &toolchain->flags, from_environment("SIMLOOM_CFLAGS", ""));
+    toolchain->template_flags = clang ? TEMPLATE_FLAGS : TEMPLATE_FLAGS GCC_TEMPLATE_FLAGS;
 }
 
 bool toolchain_find(struct diagnostics *diagnostics, const struct installation *installation,
@@ -76,19 +91,16 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
     struct arena *arena = diagnostics->arena;
     *toolchain = (struct toolchain){.arena = arena, .installation = installation};
     toolchain->compiler = text_words(arena, from_environment("SIMLOOM_CC", HOST_COMPILER));
-    add_words(arena, &toolchain->flags, common_flags);
-    if (!portable && sl_host_has_x86_64_v3())
-        PUSH(arena, toolchain->flags, "-march=x86-64-v3");
-    add_words(arena, &toolchain->flags, from_environment("SIMLOOM_CFLAGS", ""));
-
-    const char *compiler = program_identity(arena, toolchain->compiler.items[0]);
-    if (!compiler)
+    const char *path = find_program(arena, toolchain->compiler.items[0]);
+    if (!path)
         return report_error(diagnostics, NOWHERE,
                             "building a simulator needs the C compiler %s, which was not found; "
                             "install it, or name another in SIMLOOM_CC",
                             toolchain->compiler.items[0]);
+    choose_flags(toolchain, path, portable);
+
     struct text identity = text_start(arena);
-    text_add(&identity, "%s\n%s\n", compiler, template_flags);
+    text_add(&identity, "%s\n", file_identity(arena, path));
     FOR_EACH (word, toolchain->compiler)
         text_add(&identity, "%s\n", word);
     FOR_EACH (word, toolchain->flags)
@@ -121,7 +133,7 @@ string_list toolchain_compile(const struct toolchain *toolchain, const char *sou
 {
     string_list command = start_command(toolchain, object);
     if (templates)
-        add_words(toolchain->arena, &command, template_flags);
+        add_words(toolchain->arena, &command, toolchain->template_flags);
     const char *rest[] = {"-I", toolchain->installation->headers, "-c", source};
     for (size_t i = 0; i < COUNT_OF(rest); i++)
         PUSH(toolchain->arena, command, rest[i]);

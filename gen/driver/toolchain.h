@@ -8,6 +8,7 @@ struct toolchain {
     struct arena *arena;
     const struct installation *installation;
     string_list compiler, flags;
+    const char *template_flags;
     /* These change whenever compiling, cutting templates or linking could give another result. */
     const char *compile_identity, *cut_identity, *link_identity;
 };

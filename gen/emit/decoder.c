@@ -97,7 +97,7 @@ static void write_form(struct text *out, const struct instruction *instruction, 
         if (!instruction->base)
             text_add(&arguments, ", %s", field->operand->symbol);
     }
-    for (size_t i = 0; i < instruction->arguments.count; i++) {
+    for (size_t i = 0; instruction->base && i < instruction->arguments.count; i++) {
         const struct storage *file = instruction->base->fields.items[i]->operand->registers;
         const char *argument = emit_value(arena, &dialect, instruction->arguments.items[i]);
         uint64_t size = file ? file->dimensions.items[0] : 0;

@@ -274,8 +274,8 @@ static bool check_assembly(struct builder *builder, struct name written)
         if (field)
             return report_error(diagnostics, written.at, "this assembly leaves out {%s}",
                                 field->operand->name.text);
-    bool joined =
-        !text.length || (*text.data == '{' && is_suffix(instruction->fields.items[0]->operand));
+    bool joined = !text.length || (*text.data == '{' && instruction->fields.count &&
+                                   is_suffix(instruction->fields.items[0]->operand));
     instruction->assembly =
         arena_format(arena, "%s%s%s", instruction->name.text, joined ? "" : " ", text.data);
     return true;

@@ -1,6 +1,7 @@
 #include "model/hierarchy.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "model/settings.h"
 #include "support/quantity.h"
@@ -18,7 +19,8 @@
 
 /* These start other settings, or other statistics. */
 static const char *const reserved_names[] = {
-    "memory", "none", "isa", "abi", "predictor", "target_buffer", "return_stack", "branch",
+    "memory",        "none",         "isa",    "abi",    "predictor",
+    "target_buffer", "return_stack", "branch", "caches", "cpu0",
 };
 
 static const char *key_of(const struct component *component, const struct cache *cache,
@@ -162,7 +164,7 @@ static bool is_cache_block(const struct component *component, const struct membe
         return report_error(diagnostics, block->nested.kind.at,
                             "the only blocks here are caches: `cache NAME { ... }`");
     for (size_t i = 0; i < COUNT_OF(reserved_names); i++)
-        if (text_equal(block->name.text, reserved_names[i]))
+        if (text_equal(block->name.text, reserved_names[i]) || strchr(block->name.text, '.'))
             return report_error(diagnostics, block->name.at, "a cache cannot be named '%s'",
                                 block->name.text);
     return earlier < MAX_CACHES ||

@@ -43,8 +43,6 @@ void suggestion_offer(struct suggestion *suggestion, const char *candidate)
     size_t distance = edit_distance(wanted, wanted_length, candidate, length);
     if (distance > (wanted_length + 2) / 3 || distance >= wanted_length)
         return;
-    /* Of two equally near, take the one of the same length: a slip is likelier than an omission. */
-    distance = 2 * distance + (length != wanted_length);
     if (!suggestion->best || distance < suggestion->distance) {
         suggestion->best = candidate;
         suggestion->distance = distance;

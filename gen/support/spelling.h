@@ -4,7 +4,7 @@
 
 #include "support/arena.h"
 
-/* Set `wanted`, then offer each candidate. */
+/* Set `wanted`, then offer each candidate. Of two that are equally near, the earlier wins. */
 struct suggestion {
     const char *wanted, *best;
     size_t distance;

@@ -20,7 +20,7 @@ typedef __int128 sl_signed_wide;
 #define SL_DEFINE_BIT_OPERATIONS(PREFIX, UNSIGNED, SIGNED)                                         \
     SL_INLINE UNSIGNED PREFIX##ones(unsigned width)                                                \
     {                                                                                              \
-        return ~(UNSIGNED)0 >> (8 * sizeof(UNSIGNED) - width);                                     \
+        return ~(UNSIGNED)0 >> (-width % (8 * sizeof(UNSIGNED)));                                  \
     }                                                                                              \
     SL_INLINE UNSIGNED PREFIX##low(UNSIGNED a, unsigned width)                                     \
     {                                                                                              \

@@ -1,0 +1,6 @@
+TESTS += \
+	tests/command/commands.test \
+	tests/command/examples.test
+EXTRA_DIST += \
+	tests/command/commands.test \
+	tests/command/examples.test

@@ -1,0 +1,9 @@
+TESTS += \
+	tests/language/errors.test \
+	tests/language/operations.test \
+	tests/language/reading.test
+EXTRA_DIST += \
+	tests/language/errors.test \
+	tests/language/operations.test \
+	tests/language/operations.txt \
+	tests/language/reading.test

@@ -1,0 +1,15 @@
+TESTS += \
+	tests/models/branches.test \
+	tests/models/caches.test
+EXTRA_DIST += \
+	tests/models/branches.test \
+	tests/models/caches.test \
+	tests/models/counts.sh \
+	tests/models/guests/alternate.S \
+	tests/models/guests/calls.S \
+	tests/models/guests/counters.S \
+	tests/models/guests/scramble.S \
+	tests/models/guests/sweep.S \
+	tests/models/oracle.awk \
+	tests/models/perceptron.pred \
+	tests/models/taken_gshare.pred
