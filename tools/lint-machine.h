@@ -1,5 +1,6 @@
 /* Stands for the definitions that a generated machine makes before it includes handler.h,
- * engine_ops.h, template.h or branch.h, so that tools/lint can check those with every model switched on. */
+ * engine_ops.h, template.h or branch.h, so that tools/lint can check those with every model
+ * switched on. */
 #ifndef SIMLOOM_LINT_MACHINE_H
 #define SIMLOOM_LINT_MACHINE_H
 

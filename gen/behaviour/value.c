@@ -31,7 +31,7 @@ value_list value_list_keep(struct arena *arena, value_list list)
 static sl_wide apply(const struct value *value, sl_wide a, sl_wide b, sl_wide c)
 {
     struct type type = value->arguments.items[0]->type;
-    unsigned width = type.width;
+    unsigned width = type.width ? type.width : MAX_WIDTH; /* an open constant has them all */
     bool is_signed = type.flavour == FLAVOUR_SIGNED;
     sl_wide sign = (sl_wide)is_signed << (width - 1);
     bool less = (a ^ sign) < (b ^ sign);
@@ -170,7 +170,7 @@ bool value_fold_open(enum operation operation, sl_signed_wide a, sl_signed_wide 
         return fold_open_shift(operation == OP_SHIFT_LEFT, a, b, result);
     default: {
         /* The rest cannot grow, so they are the operations on the widest signed values. */
-        struct value argument = {.type = {MAX_WIDTH, FLAVOUR_SIGNED}};
+        struct value argument = {.type.flavour = FLAVOUR_SIGNED};
         struct value whole = {.operation = operation, .arguments = VALUES(&argument)};
         *result = apply(&whole, a, b, 0);
         return true;

@@ -58,11 +58,11 @@ static bool read_sections(struct object *object)
     return symbol_count;
 }
 
-static const Elf_Data *section_data(const struct object *object, size_t section)
+static Elf_Data section_data(const struct object *object, size_t section)
 {
-    static const Elf_Data empty = {0};
+    const Elf_Data empty = {.d_buf = ""};
     const Elf_Data *data = section ? elf_getdata(elf_getscn(object->elf, section), NULL) : NULL;
-    return data && data->d_buf ? data : &empty;
+    return data && data->d_buf ? *data : empty;
 }
 
 static const char *quote_bytes(struct arena *arena, const unsigned char *bytes, size_t size)
@@ -106,10 +106,10 @@ static const char *describe_section(const struct object *object, const struct cu
     if (!gelf_getshdr(elf_getscn(object->elf, section), &header) ||
         header.sh_flags & (SHF_WRITE | SHF_EXECINSTR) || object->relocations[section])
         return NULL;
-    const Elf_Data *data = section_data(object, section);
+    Elf_Data data = section_data(object, section);
     if (!object->copied[section])
         text_line(object->out, "static _Alignas(64) const char constants_%zu[] =\n%s;", section,
-                  quote_bytes(object->arena, data->d_buf, data->d_size));
+                  quote_bytes(object->arena, data.d_buf, data.d_size));
     object->copied[section] = true;
     return arena_format(object->arena, ".hole = SL_HOLE_ADDRESS, .address = constants_%zu",
                         section);
@@ -128,7 +128,7 @@ static bool add_patch(const struct object *object, struct cut *cut, enum sl_part
     const char *name = elf_strptr(object->elf, object->names, symbol.st_name);
 
     /* A final jump to the next op is what splicing saves. */
-    const unsigned char *code = section_data(object, cut->sections[part])->d_buf;
+    const unsigned char *code = section_data(object, cut->sections[part]).d_buf;
     size_t jump = relocation->r_offset - 1;
     if (part == SL_PART_MAIN && relative && text_equal(name, "sl_hole_next") &&
         jump + JUMP_BYTES == cut->sizes[part] && code[jump] == JUMP_OPCODE) {
@@ -157,7 +157,7 @@ static bool cut_template(const struct object *object, const char *name, struct t
     for (enum sl_part part = 0; part < SL_PART_COUNT; part++) {
         const GElf_Sym *function = table_get(&object->functions, names[part]);
         cut.sections[part] = function ? function->st_shndx : 0;
-        cut.sizes[part] = section_data(object, cut.sections[part])->d_size;
+        cut.sizes[part] = section_data(object, cut.sections[part]).d_size;
     }
     if (!cut.sizes[SL_PART_MAIN])
         return false;
@@ -171,7 +171,7 @@ static bool cut_template(const struct object *object, const char *name, struct t
     text_line(table, "/* %s */\n{\n.code = {", name);
     for (enum sl_part part = 0; part < SL_PART_COUNT; part++)
         text_line(table, "%s,",
-                  quote_bytes(object->arena, section_data(object, cut.sections[part])->d_buf,
+                  quote_bytes(object->arena, section_data(object, cut.sections[part]).d_buf,
                               cut.sizes[part]));
     text_line(table, "},\n.size = {%zu, %zu},", cut.sizes[SL_PART_MAIN], cut.sizes[SL_PART_SIDE]);
     text_line(table, ".patches = (const struct sl_patch[]){\n%s},\n.patch_count = %zu,\n},",

@@ -28,7 +28,7 @@ typedef __int128 sl_signed_wide;
     }                                                                                              \
     SL_INLINE SIGNED PREFIX##signed(UNSIGNED a, unsigned width)                                    \
     {                                                                                              \
-        unsigned spare = 8 * sizeof(UNSIGNED) - width;                                             \
+        unsigned spare = -width % (8 * sizeof(UNSIGNED));                                          \
         return (SIGNED)(a << spare) >> spare;                                                      \
     }                                                                                              \
     SL_INLINE UNSIGNED PREFIX##shift_left(UNSIGNED a, UNSIGNED count, unsigned width)              \

@@ -8,6 +8,8 @@
 #ifndef SIMLOOM_STEP_H
 #define SIMLOOM_STEP_H
 
+#include <stddef.h>
+
 #include "simloom/bits.h"
 #include "simloom/clock.h"
 #include "simloom/cpu.h"
