@@ -1,9 +1,11 @@
 TESTS += \
 	tests/language/errors.test \
+	tests/language/manual.test \
 	tests/language/operations.test \
 	tests/language/reading.test
 EXTRA_DIST += \
 	tests/language/errors.test \
+	tests/language/manual.test \
 	tests/language/operations.test \
 	tests/language/operations.txt \
 	tests/language/reading.test
