@@ -34,6 +34,7 @@ struct storage {
     uint64_t zero;
     VECTOR(uint64_t) links;
     string_list register_names;
+    const char *prefix; /* of those names in assembly */
 };
 
 struct variable {

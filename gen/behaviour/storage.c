@@ -40,9 +40,12 @@ static void check_register_attribute(const struct scope *scope, struct storage *
         else
             scope_error(scope, only->at, "these are %zu names for %zu registers", names.count,
                         (size_t)count);
+    } else if (text_equal(name, "prefix") && only && only->kind == EXPRESSION_STRING) {
+        storage->prefix = only->name.text;
     } else {
         scope_error(scope, attribute.name.at,
-                    "registers take `zero NUMBER`, `link NUMBER, ...` and `names \"...\"`");
+                    "registers take `zero NUMBER`, `link NUMBER, ...`, `names \"...\"` and `prefix "
+                    "\"...\"`");
     }
 }
 
@@ -80,7 +83,7 @@ size_t check_storage(struct component *component, size_t limit)
         if (entry->removed || (member->kind != MEMBER_STATE && member->kind != MEMBER_REGISTERS))
             continue;
         struct storage *storage =
-            NEW(scope.arena, storage, .name = member->name,
+            NEW(scope.arena, storage, .name = member->name, .prefix = "",
                 .symbol = symbol_claim(scope.arena, &symbols, member->name.text),
                 .type = check_type(&scope, member->data.type),
                 .is_registers = member->kind == MEMBER_REGISTERS);

@@ -163,8 +163,14 @@ static void write_extract(struct text *out, const struct isa *isa)
         text_line(out, "case %zu: /* %s */", form, instruction->name.text);
         for (size_t i = 0; i < instruction->fields.count; i++) {
             const struct field *field = instruction->fields.items[i];
+            const struct operand *operand = field->operand;
             text_line(out, "values[%zu] = %s;", i,
-                      extended(out->arena, field->operand, extraction(out->arena, field)));
+                      extended(out->arena, operand, extraction(out->arena, field)));
+            if (operand->plus)
+                text_line(out, "values[%zu] += %" PRIu64 ";", i, operand->plus);
+            if (operand->less)
+                text_line(out, "values[%zu] -= %s;", i,
+                          extraction(out->arena, instruction_field(instruction, operand->less)));
         }
         text_line(out, "return;");
     }

@@ -9,17 +9,20 @@ static void write_operand_syntax(struct text *out, const struct isa *isa,
         [SL_OPERAND_SIGNED] = "SL_OPERAND_SIGNED",
         [SL_OPERAND_HEX] = "SL_OPERAND_HEX",
         [SL_OPERAND_RELATIVE] = "SL_OPERAND_RELATIVE",
+        [SL_OPERAND_REGION] = "SL_OPERAND_REGION",
     };
     size_t count = operand->kind == OPERAND_CONTROL ? isa->controls.count : operand->names.count;
     text_line(out, "static const struct sl_operand_syntax syntax_%s = {", operand->symbol);
-    text_line(out, ".style = %s,", styles[operand->style]);
+    text_line(out, ".style = %s,\n.width = %u,", styles[operand->style], operand->width);
     if (count)
         text_line(out, ".name_count = %zu,\n.names = (const struct sl_operand_name[]){", count);
     for (size_t i = 0; i < count; i++) {
         const struct control *control =
             operand->kind == OPERAND_CONTROL ? &isa->controls.items[i] : NULL;
         text_line(out, "{%" PRIu64 ", %s},", control ? control->number : i,
-                  symbol_quote(out->arena, control ? control->name.text : operand->names.items[i]));
+                  symbol_quote(out->arena, arena_format(out->arena, "%s%s", operand->prefix,
+                                                        control ? control->name.text
+                                                                : operand->names.items[i])));
     }
     text_line(out, count ? "},\n};\n" : "};\n");
 }

@@ -26,6 +26,7 @@ static const struct {
     [MEMBER_OPERAND] = {"an operand", SPACE_VALUE, IN(KIND_ISA)},
     [MEMBER_FORMAT] = {"a format", SPACE_FORMAT, IN(KIND_ISA)},
     [MEMBER_INSTRUCTION] = {"an instruction", SPACE_INSTRUCTION, IN(KIND_ISA)},
+    [MEMBER_PSEUDO] = {"a pseudo-instruction", SPACE_COUNT, IN(KIND_ISA)},
     [MEMBER_TRAP] = {"a trap", SPACE_TRAP, IN(KIND_ISA)},
     [MEMBER_CONTROL] = {"a control register", SPACE_CONTROL, IN(KIND_ISA)},
     [MEMBER_GROUP] = {"a group", SPACE_INSTRUCTION, IN(KIND_ISA)},

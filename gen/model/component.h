@@ -28,7 +28,7 @@ struct entry {
     union {        /* zero until checked, and after an error */
         struct storage *storage;
         struct operand *operand;
-        struct instruction *instruction;
+        VECTOR(struct instruction *) forms; /* one for each form of its format */
         function_list instances;
     };
 };

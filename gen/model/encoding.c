@@ -10,7 +10,7 @@
 struct builder {
     struct instruction *instruction;
     struct component *component;
-    const struct encoding_syntax *format; /* the instruction's own syntax if it has no format */
+    const struct encoding_syntax *format;
     expression_list arguments;
     unsigned width;
 };
@@ -50,6 +50,9 @@ static void shift_up(struct instruction *instruction, unsigned width)
     FOR_EACH (field, instruction->fields)
         for (size_t i = 0; i < field->placements.count; i++)
             field->placements.items[i].position += width;
+    FOR_EACH (field, instruction->fields)
+        for (size_t i = 0; i < field->copies.count; i++)
+            field->copies.items[i].position += width;
 }
 
 static void add_bits(struct builder *builder, unsigned width, uint64_t mask, uint64_t match)
@@ -94,6 +97,12 @@ static bool place(struct builder *builder, struct field *field, unsigned high, u
                   struct location at)
 {
     uint64_t bits = sl_ones(high - low + 1) << low;
+    if (field->operand->kind == OPERAND_REGISTER &&
+        (field->placed & bits) == sl_ones(field->operand->width)) {
+        add_bits(builder, high - low + 1, 0, 0);
+        PUSH(builder->component->arena, field->copies, {0, low, high - low + 1});
+        return true;
+    }
     if (field->placed & bits)
         return report_error(builder->component->diagnostics, at, "bit %d of '%s' is placed twice",
                             __builtin_ctzll(field->placed & bits), field->operand->name.text);
@@ -156,31 +165,37 @@ static bool add_piece(struct builder *builder, struct piece piece)
 }
 
 /* A format without parameters can be named without parentheses. */
-static bool find_format(struct builder *builder)
+static const struct expression *format_call(const struct component *component,
+                                            const struct encoding_syntax *syntax)
 {
-    struct component *component = builder->component;
-    const struct encoding_syntax *syntax = builder->format;
-    const struct expression *call = syntax->format;
-    if (!call && syntax->pieces.count == 1 &&
-        syntax->pieces.items->subject->kind == EXPRESSION_NAME &&
-        component_find(component, SPACE_FORMAT, syntax->pieces.items->subject->name.text))
-        call = syntax->pieces.items->subject;
+    const struct expression *only =
+        syntax->pieces.count == 1 ? syntax->pieces.items->subject : NULL;
+    if (only && only->kind == EXPRESSION_NAME &&
+        component_find(component, SPACE_FORMAT, only->name.text))
+        return only;
+    return syntax->format;
+}
+
+const struct encoding_syntax *encoding_first_form(const struct component *component,
+                                                  const struct encoding_syntax *syntax)
+{
+    const struct expression *call = format_call(component, syntax);
     if (!call)
-        return true;
+        return syntax;
     const struct entry *entry = component_find(component, SPACE_FORMAT, call->name.text);
     if (!entry) {
         component_report_unknown(component, SPACE_FORMAT, "format", call->name);
-        return false;
+        return NULL;
     }
-    builder->format = &entry->member->encoding;
-    builder->arguments = call->operands;
-    if (builder->arguments.count == builder->format->parameters.count)
-        return true;
+    const struct encoding_syntax *format = &entry->member->encoding;
+    if (call->operands.count == format->parameters.count)
+        return format;
     struct text usage = text_start(component->arena);
-    FOR_EACH (parameter, builder->format->parameters)
+    FOR_EACH (parameter, format->parameters)
         text_item(&usage, ", ", "%s", parameter.name.text);
-    return report_error(component->diagnostics, call->at, "this format is written %s(%s)",
-                        call->name.text, usage.data);
+    report_error(component->diagnostics, call->at, "this format is written %s(%s)", call->name.text,
+                 usage.data);
+    return NULL;
 }
 
 static bool check_length(struct builder *builder, struct location at)
@@ -208,16 +223,20 @@ static bool check_placed(const struct builder *builder, const struct field *fiel
     const struct operand *operand = field->operand;
     uint64_t implied = operand->kind == OPERAND_IMMEDIATE ? field->placed - 1 : 0;
     uint64_t missing = sl_ones(operand->width) & ~(field->placed | implied);
+    if (operand->less && !instruction_field(builder->instruction, operand->less))
+        return report_error(builder->component->diagnostics, at, "'%s' needs '%s' beside it",
+                            operand->name.text, operand->less->name.text);
     return !missing ||
            report_error(builder->component->diagnostics, at, "bit %d of '%s' has no place here",
                         63 - __builtin_clzll(missing), operand->name.text);
 }
 
-/* An operand whose every name starts with a dot or is empty is a suffix of the mnemonic. */
+/* An operand whose every name starts with a dot or a comma, or is empty, is a suffix of the
+ * mnemonic. */
 static bool is_suffix(const struct operand *operand)
 {
     FOR_EACH (name, operand->names)
-        if (*name && *name != '.')
+        if (*name && *name != '.' && *name != ',')
             return false;
     return operand->names.count;
 }
@@ -277,7 +296,7 @@ static bool check_assembly(struct builder *builder, struct name written)
     bool joined = !text.length || (*text.data == '{' && instruction->fields.count &&
                                    is_suffix(instruction->fields.items[0]->operand));
     instruction->assembly =
-        arena_format(arena, "%s%s%s", instruction->name.text, joined ? "" : " ", text.data);
+        arena_format(arena, "%s%s%s", instruction->mnemonic, joined ? "" : " ", text.data);
     return true;
 }
 
@@ -313,13 +332,17 @@ static bool check_guards(const struct builder *builder)
     struct arena *arena = builder->component->arena;
     FOR_EACH (field, instruction->fields) {
         const struct operand *operand = field->operand;
-        if (operand->kind != OPERAND_REGISTER || operand->count == 1U << operand->width)
-            continue;
+        struct type truth = {.width = 1};
         struct value *number =
             NEW(arena, value, .kind = VALUE_OPERAND, .type = operand->type, .field = field);
-        struct value *count = value_constant(arena, operand->count, operand->type);
-        add_guard(instruction, value_operation(arena, OP_LESS, (struct type){.width = 1},
-                                               VALUES(number, count)));
+        if (operand->pair)
+            add_guard(instruction, value_operation(arena, OP_NOT, truth,
+                                                   VALUES(value_slice(arena, number, 0, 1))));
+        if (operand->kind == OPERAND_REGISTER && operand->count != 1U << operand->width)
+            add_guard(instruction,
+                      value_operation(
+                          arena, OP_LESS, truth,
+                          VALUES(number, value_constant(arena, operand->count, operand->type))));
     }
     const struct expression *own = instruction->syntax->guard, *shared = builder->format->guard;
     return (!shared || add_guard(instruction, check_decoding(instruction, shared, 1))) &&
@@ -330,9 +353,10 @@ bool encoding_check(struct instruction *instruction)
 {
     struct builder builder = {.instruction = instruction,
                               .component = instruction->isa->component,
-                              .format = instruction->syntax};
-    if (!find_format(&builder))
-        return false;
+                              .format = instruction->format};
+    const struct expression *call = format_call(builder.component, instruction->syntax);
+    if (call)
+        builder.arguments = call->operands;
     piece_list pieces = builder.format->pieces;
     struct location at =
         location_span(pieces.items[0].subject->at, pieces.items[pieces.count - 1].subject->at);

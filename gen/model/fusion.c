@@ -25,10 +25,11 @@ static void collect(const struct isa *isa, name_list names, unsigned depth, stru
             entry->checking = false;
             continue;
         }
-        struct instruction *operation = entry->instruction;
-        operation = operation && operation->base ? operation->base : operation;
-        if (operation && operation->body && !(operation->body->effects & EFFECT_CAREFUL))
-            PUSH(component->arena, *operations, operation);
+        FOR_EACH (form, entry->forms) {
+            struct instruction *operation = form->base ? form->base : form;
+            if (operation->body && !(operation->body->effects & EFFECT_CAREFUL))
+                PUSH(component->arena, *operations, operation);
+        }
     }
 }
 

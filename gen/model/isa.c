@@ -1,4 +1,5 @@
 #include <inttypes.h>
+#include <string.h>
 
 #include "behaviour/check.h"
 #include "model/isa_parts.h"
@@ -94,36 +95,52 @@ static void check_control(struct isa *isa, const struct member *member)
     PUSH(component->arena, isa->controls, control);
 }
 
-static void check_instruction(struct isa *isa, struct entry *entry, struct table *symbols)
+/* The statements of the form come before those of the instruction. */
+static void check_form(struct isa *isa, struct entry *entry, const struct encoding_syntax *form,
+                       struct table *symbols)
 {
     struct arena *arena = isa->component->arena;
     const struct member *member = entry->member;
+    const char *name = member->name.text;
     struct instruction *instruction =
         NEW(arena, instruction, .name = member->name, .isa = isa, .syntax = &member->encoding,
-            .symbol = symbol_claim_suffix(arena, symbols, member->name.text));
+            .format = form, .mnemonic = arena_copy(arena, name, 1 + strcspn(name + 1, "_")),
+            .symbol = symbol_claim_suffix(arena, symbols, name));
     if (!encoding_check(instruction))
         return;
-    entry->instruction = instruction;
+    PUSH(arena, entry->forms, instruction);
     PUSH(arena, isa->instructions, instruction);
     if (isa->instructions.count == MAX_INSTRUCTIONS + 1)
         report_error(isa->component->diagnostics, member->name.at,
                      "an ISA can have at most %d instructions", MAX_INSTRUCTIONS);
     if (member->encoding.expansion)
         return;
-    instruction->body = check_instruction_body(instruction, member->encoding.body);
+    statement_list body = {0};
+    for (size_t i = 0; form != &member->encoding && i < form->body.count; i++)
+        PUSH(arena, body, form->body.items[i]);
+    FOR_EACH (statement, member->encoding.body)
+        PUSH(arena, body, statement);
+    instruction->body = check_instruction_body(instruction, body);
     instruction->operation = isa->operations.count;
     traits_infer(instruction);
     PUSH(arena, isa->operations, instruction);
 }
 
-/* Gives NULL after an error, here or in that instruction's encoding. */
-static struct instruction *find_instruction(const struct isa *isa, struct name name)
+static void check_instruction(struct isa *isa, struct entry *entry, struct table *symbols)
+{
+    for (const struct encoding_syntax *form =
+             encoding_first_form(isa->component, &entry->member->encoding);
+         form; form = form->otherwise)
+        check_form(isa, entry, form, symbols);
+}
+
+instruction_list isa_find(const struct isa *isa, struct name name)
 {
     const struct entry *entry = component_find(isa->component, SPACE_INSTRUCTION, name.text);
     if (entry && entry->member->kind == MEMBER_INSTRUCTION)
-        return entry->instruction;
+        return (instruction_list){entry->forms.items, entry->forms.count};
     component_report_unknown(isa->component, SPACE_INSTRUCTION, "instruction", name);
-    return NULL;
+    return (instruction_list){0};
 }
 
 static struct value *check_argument(struct instruction *instruction, const struct operand *wanted,
@@ -151,13 +168,14 @@ static void check_expansion(struct instruction *instruction)
 {
     struct component *component = instruction->isa->component;
     const struct expression *call = instruction->syntax->expansion;
-    struct instruction *base = find_instruction(instruction->isa, call->name);
-    if (!base)
+    instruction_list forms = isa_find(instruction->isa, call->name);
+    if (!forms.count)
         return;
-    if (base->syntax->expansion) {
+    struct instruction *base = forms.items[0];
+    if (base->syntax->expansion || forms.count > 1) {
         report_error(component->diagnostics, call->name.at,
-                     "'%s' is an expansion too; name an instruction that has a body",
-                     call->name.text);
+                     "'%s' %s; name an instruction that has one form and a body", call->name.text,
+                     forms.count > 1 ? "has several forms" : "is an expansion too");
         return;
     }
     if (call->operands.count != base->fields.count) {
@@ -203,8 +221,8 @@ struct isa *isa_check(struct component *component)
         if (instruction->syntax->expansion)
             check_expansion(instruction);
         FOR_EACH (name, instruction->syntax->over) {
-            struct instruction *loser = find_instruction(isa, name);
-            if (loser)
+            instruction_list losers = isa_find(isa, name);
+            FOR_EACH (loser, losers)
                 PUSH(component->arena, instruction->beats, loser);
         }
     }

@@ -20,7 +20,19 @@ struct operand {
     struct storage *registers;
     uint64_t first, count; /* of the registers that it can select */
     enum sl_operand_style style;
-    string_list names; /* by value */
+    string_list names;  /* by value */
+    const char *prefix; /* that assembly puts before a name, such as "$" */
+
+    /* Assembly shows its value with `plus` added and the value of `less`, if any, taken off. */
+    uint64_t plus;
+    const struct operand *less;
+
+    /* It selects an even register and the next, as one value. The even one is this half. */
+    enum {
+        PAIR_NONE,
+        PAIR_LOW,
+        PAIR_HIGH
+    } pair;
 };
 
 /* WIDTH bits of an operand from LOW up lie in the word from POSITION up. */
@@ -32,8 +44,9 @@ struct placement {
 struct field {
     const struct operand *operand;
     VECTOR(struct placement) placements;
-    uint64_t placed;    /* the operand's bits that are encoded */
-    bool read, written; /* by the body; its number counts as a read */
+    VECTOR(struct placement) copies; /* assembled with the same bits, and ignored in decoding */
+    uint64_t placed;                 /* the operand's bits that are encoded */
+    bool read, written;              /* by the body; its number counts as a read */
 };
 
 typedef VECTOR(struct field *) field_list;
@@ -44,7 +57,8 @@ struct instruction {
     struct name name;
     const char *symbol;
     struct isa *isa;
-    const struct encoding_syntax *syntax;
+    const struct encoding_syntax *syntax, *format; /* the same, if it names no format */
+    const char *mnemonic;                          /* its name, up to any underscore */
 
     unsigned length; /* in bytes */
     uint64_t mask, match;
@@ -89,6 +103,7 @@ struct isa {
     struct component *component;
     bool big_endian;
     unsigned address_width;
+    bool has_delay_slots;     /* then all instructions have one length */
     VECTOR(unsigned) lengths; /* in bytes, ascending */
     unsigned longest;
 
@@ -103,6 +118,9 @@ struct isa {
 
 /* Like every part of the model, the result is sound only if no error was reported. */
 struct isa *isa_check(struct component *component);
+
+/* The forms of the instruction called NAME. There are none after an error, which is reported. */
+instruction_list isa_find(const struct isa *isa, struct name name);
 
 /* NULL if the instruction has no such operand. */
 struct field *instruction_field(const struct instruction *instruction,

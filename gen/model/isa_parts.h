@@ -6,6 +6,10 @@
 
 void operands_check(struct isa *isa);
 
+/* The first form of the format that SYNTAX names, or SYNTAX itself. NULL after an error. */
+const struct encoding_syntax *encoding_first_form(const struct component *component,
+                                                  const struct encoding_syntax *syntax);
+
 /* Sets the instruction's bits, fields, assembly and guard. */
 bool encoding_check(struct instruction *instruction);
 

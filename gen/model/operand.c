@@ -52,6 +52,7 @@ static bool check_register_type(struct component *component, struct operand *ope
         return false;
     operand->kind = OPERAND_REGISTER;
     operand->registers = entry->storage;
+    operand->prefix = entry->storage->prefix;
     operand->count = last - operand->first + 1;
     operand->width = width_for(operand->count);
     operand->type.width = width_for(size);
@@ -66,29 +67,68 @@ static bool check_register_type(struct component *component, struct operand *ope
                "of registers");
 }
 
-static void check_attribute(struct component *component, struct operand *operand,
+static bool check_names(struct component *component, struct operand *operand,
+                        const struct expression *names)
+{
+    operand->names = text_words(component->arena, names->name.text);
+    for (size_t i = 0; i < operand->names.count; i++)
+        if (text_equal(operand->names.items[i], "-"))
+            operand->names.items[i] = "";
+    return width_for(operand->names.count) <= operand->width ||
+           report_error(component->diagnostics, names->at,
+                        "these are more names than %u bits can select", operand->width);
+}
+
+static bool check_less(struct component *component, struct operand *operand, struct name other)
+{
+    const struct entry *entry = component_find(component, SPACE_VALUE, other.text);
+    operand->less = entry && entry->member->kind == MEMBER_OPERAND ? entry->operand : NULL;
+    return operand->less || report_error(component->diagnostics, other.at,
+                                         "'%s' is no operand that is declared earlier", other.text);
+}
+
+static bool check_number_attribute(struct component *component, struct operand *operand,
+                                   struct attribute attribute)
+{
+    static const char *const styles[] = {[SL_OPERAND_HEX] = "hex",
+                                         [SL_OPERAND_RELATIVE] = "relative",
+                                         [SL_OPERAND_REGION] = "region"};
+    const char *name = attribute.name.text;
+    for (size_t style = SL_OPERAND_HEX; !attribute.values.count && style < COUNT_OF(styles);
+         style++) {
+        if (text_equal(name, styles[style])) {
+            operand->style = style;
+            return true;
+        }
+    }
+    const struct expression *only = attribute.values.count == 1 ? attribute.values.items[0] : NULL;
+    if (only && text_equal(name, "plus"))
+        return check_constant_range(component, only, "what is added", 0, UINT32_MAX,
+                                    &operand->plus);
+    if (only && only->kind == EXPRESSION_STRING && text_equal(name, "names"))
+        return check_names(component, operand, only);
+    if (only && only->kind == EXPRESSION_STRING && text_equal(name, "less"))
+        return check_less(component, operand, only->name);
+    return report_error(component->diagnostics, attribute.name.at,
+                        "an immediate takes `relative`, `region`, `hex`, `plus NUMBER`, `less "
+                        "\"OPERAND\"` and `names \"...\"`");
+}
+
+static bool check_attribute(struct component *component, struct operand *operand,
                             struct attribute attribute)
 {
-    const char *name = attribute.name.text;
-    bool immediate = operand->kind == OPERAND_IMMEDIATE, bare = attribute.values.count == 0;
-    if (immediate && bare && text_equal(name, "hex")) {
-        operand->style = SL_OPERAND_HEX;
-    } else if (immediate && bare && text_equal(name, "relative")) {
-        operand->style = SL_OPERAND_RELATIVE;
-    } else if (immediate && text_equal(name, "names") && attribute.values.count == 1 &&
-               attribute.values.items[0]->kind == EXPRESSION_STRING) {
-        operand->names = text_words(component->arena, attribute.values.items[0]->name.text);
-        for (size_t i = 0; i < operand->names.count; i++)
-            if (text_equal(operand->names.items[i], "-"))
-                operand->names.items[i] = "";
-        if (width_for(operand->names.count) > operand->width)
-            report_error(component->diagnostics, attribute.values.items[0]->at,
-                         "these are more names than %u bits can select", operand->width);
-    } else {
-        report_error(component->diagnostics, attribute.name.at,
-                     "only a signed or unsigned operand takes more: `relative`, `hex` or "
-                     "`names \"...\"`");
-    }
+    if (operand->kind == OPERAND_IMMEDIATE)
+        return check_number_attribute(component, operand, attribute);
+    const struct storage *file = operand->registers;
+    bool low = text_equal(attribute.name.text, "pair_low");
+    if (!file || attribute.values.count || !(low || text_equal(attribute.name.text, "pair_high")))
+        return report_error(component->diagnostics, attribute.name.at,
+                            "a register operand takes only `pair_low` or `pair_high`, and a "
+                            "control operand nothing");
+    operand->pair = low ? PAIR_LOW : PAIR_HIGH;
+    return (file->type.width == 32 && !file->has_zero && file->dimensions.items[0] % 2 == 0) ||
+           report_error(component->diagnostics, attribute.name.at,
+                        "pairs need an even number of 32-bit registers, none of them `zero`");
 }
 
 void operands_check(struct isa *isa)
@@ -100,7 +140,7 @@ void operands_check(struct isa *isa)
         const struct member *member = entry->member;
         if (entry->removed || member->kind != MEMBER_OPERAND)
             continue;
-        struct operand *operand = NEW(arena, operand, .name = member->name);
+        struct operand *operand = NEW(arena, operand, .name = member->name, .prefix = "");
         const struct expression *type = member->data.type;
         if (!(type->kind == EXPRESSION_CALL ? check_number_type
                                             : check_register_type)(component, operand, type))

@@ -84,10 +84,10 @@ static void order_winners_first(struct isa *isa)
         struct table beaten = {0};
         FOR_EACH (instruction, waiting)
             FOR_EACH (loser, instruction->beats)
-                table_set(arena, &beaten, loser->name.text, loser);
+                table_set(arena, &beaten, loser->symbol, loser);
         instruction_list still = {0};
         FOR_EACH (instruction, waiting) {
-            instruction_list *list = table_get(&beaten, instruction->name.text) ? &still : &ordered;
+            instruction_list *list = table_get(&beaten, instruction->symbol) ? &still : &ordered;
             PUSH(arena, *list, instruction);
         }
         if (still.count == waiting.count) {

@@ -39,8 +39,8 @@
 // the last token.
 %token FILE_START SETTING_START NAME NUMBER STRING SEMICOLON COMMA ASSIGN ARROW DOTS LEFT_BRACE
     RIGHT_BRACE LEFT_PAREN RIGHT_PAREN RIGHT_BRACKET COLON AS CONTROL ELSE EXTENDS FN FOR FORMAT FUSE
-    GROUP IF IMPORT IN INSN LET MATCH OPERAND OVER OVERRIDE PARAM REGISTERS REMOVE RETURN STATE TRAP
-    WHEN.
+    GROUP IF IMPORT IN INSN LET MATCH OPERAND OVER OVERRIDE PARAM PSEUDO REGISTERS REMOVE RETURN STATE
+    TRAP WHEN.
 %right QUESTION.
 %left EITHER.
 %left BOTH.
@@ -125,8 +125,13 @@ member(A) ::= REGISTERS name(N) dimensions(D) COLON type(T) attributes(R) SEMICO
 member(A) ::= OPERAND names(N) COLON type(T) attributes(R) SEMICOLON. {
     A = tree_members(parser, N, (struct member){MEMBER_OPERAND, .data = {.type = T, .attributes = R}});
 }
-member(A) ::= FORMAT name(N) optional_parameters(P) assembly(S) ASSIGN pieces(B) guard(G) SEMICOLON. {
-    A = MEMBER(MEMBER_FORMAT, N, .encoding = {.parameters = P, .assembly = S, .pieces = B, .guard = G});
+member(A) ::= FORMAT name(N) optional_parameters(P) forms(F). {
+    for (struct encoding_syntax *form = F; form; form = form->otherwise)
+        form->parameters = P;
+    A = MEMBER(MEMBER_FORMAT, N, .encoding = *F);
+}
+member(A) ::= PSEUDO name(N) assembly(S) guard(G) block(B). {
+    A = MEMBER(MEMBER_PSEUDO, N, .encoding = {.assembly = S, .guard = G, .body = B});
 }
 member(A) ::= INSN name(N) encoding(E) block(B). {
     E.body = B;
@@ -202,6 +207,19 @@ encoding(A) ::= assembly(S) ASSIGN pieces(P) guard(G) losers(O). {
 }
 encoding(A) ::= assembly(S) ASSIGN call(F) guard(G) losers(O). {
     A = (struct encoding_syntax){.assembly = S, .format = F, .guard = G, .over = O};
+}
+
+%type forms { struct encoding_syntax * }
+forms(A) ::= form(A) SEMICOLON.
+forms(A) ::= form(A) block(B). { A->body = B; }
+forms(A) ::= form(A) block(B) ELSE forms(O). {
+    A->body = B;
+    A->otherwise = O;
+}
+
+%type form { struct encoding_syntax * }
+form(A) ::= assembly(S) ASSIGN pieces(P) guard(G). {
+    A = NEW(parser->arena, encoding_syntax, .assembly = S, .pieces = P, .guard = G);
 }
 
 %type assembly { struct name }

@@ -91,6 +91,7 @@ struct token lexer_next(struct lexer *lexer)
         "over"      { return keyword(lexer, start, TOKEN_OVER); }
         "override"  { return keyword(lexer, start, TOKEN_OVERRIDE); }
         "param"     { return keyword(lexer, start, TOKEN_PARAM); }
+        "pseudo"    { return keyword(lexer, start, TOKEN_PSEUDO); }
         "registers" { return keyword(lexer, start, TOKEN_REGISTERS); }
         "remove"    { return keyword(lexer, start, TOKEN_REMOVE); }
         "return"    { return keyword(lexer, start, TOKEN_RETURN); }

@@ -29,8 +29,8 @@ static const char *const token_names[TOKEN_RESUME] = {
 static bool serves_as_name(const struct reader *reader)
 {
     int before = reader->previous.kind, after = reader->next.kind;
-    return before == TOKEN_INSN || before == TOKEN_REMOVE || after == TOKEN_ASSIGN ||
-           (after == TOKEN_LEFT_BRACE && before == TOKEN_NAME) ||
+    return before == TOKEN_INSN || before == TOKEN_PSEUDO || before == TOKEN_REMOVE ||
+           after == TOKEN_ASSIGN || (after == TOKEN_LEFT_BRACE && before == TOKEN_NAME) ||
            (after == TOKEN_LEFT_PAREN && before == TOKEN_COLON);
 }
 

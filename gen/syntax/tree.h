@@ -149,7 +149,7 @@ struct code_syntax {
     statement_list body;
 };
 
-/* A `format` or an `insn`. */
+/* A `format`, an `insn` or a `pseudo`. */
 struct encoding_syntax {
     parameter_list parameters;
     struct name assembly;
@@ -159,6 +159,7 @@ struct encoding_syntax {
     name_list over;
     struct expression *expansion; /* a call, in place of the body */
     statement_list body;
+    struct encoding_syntax *otherwise; /* a format's next form */
 };
 
 /* A block, a `control` or an `if`. */
@@ -179,6 +180,7 @@ enum member_kind {
     MEMBER_OPERAND,
     MEMBER_FORMAT,
     MEMBER_INSTRUCTION,
+    MEMBER_PSEUDO,
     MEMBER_TRAP,
     MEMBER_CONTROL,
     MEMBER_GROUP,

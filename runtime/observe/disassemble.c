@@ -15,6 +15,8 @@ static void write_operand(FILE *out, const struct sl_isa *isa,
     }
     if (syntax->style == SL_OPERAND_RELATIVE)
         fprintf(out, "0x%" PRIx64, sl_low(pc + value, isa->address_width));
+    else if (syntax->style == SL_OPERAND_REGION)
+        fprintf(out, "0x%" PRIx64, ((pc + isa->longest) & ~sl_ones(syntax->width)) | value);
     else if (syntax->style == SL_OPERAND_HEX)
         fprintf(out, "0x%" PRIx64, value);
     else if (syntax->style == SL_OPERAND_SIGNED)

@@ -46,7 +46,8 @@ enum sl_operand_style {
     SL_OPERAND_UNSIGNED,
     SL_OPERAND_SIGNED,
     SL_OPERAND_HEX,
-    SL_OPERAND_RELATIVE,
+    SL_OPERAND_RELATIVE, /* an offset from the instruction, shown as an address */
+    SL_OPERAND_REGION,   /* the low bits of an address whose others are the next instruction's */
 };
 
 struct sl_operand_name {
@@ -57,6 +58,7 @@ struct sl_operand_name {
 /* How an operand is written in assembly: by its name if it has one, else in its style. */
 struct sl_operand_syntax {
     enum sl_operand_style style;
+    unsigned width;
     const struct sl_operand_name *names;
     size_t name_count;
 };
