@@ -243,6 +243,7 @@ static struct value *float_convert(const struct scope *scope, const struct built
 }
 
 #define REALMS_OF_MODELS (REALM_PREDICTOR | REALM_POLICY)
+#define REALMS_OF_MEMORY (REALMS_OF_ISA | REALM_ABI)
 
 static const struct builtin builtins[] = {
     {"sext", "x[, width]", ALL_REALMS, 1, 2, extend, OP_SIGN_EXTEND},
@@ -260,14 +261,14 @@ static const struct builtin builtins[] = {
     {"index_of_min", "array", REALMS_OF_CODE, 1, 1, index_of_min, 0},
     {"random", "bound", REALMS_OF_MODELS, 1, 1, draw, 0},
     {"number", "register", REALMS_OF_ISA | REALM_DECODING, 1, 1, number_of, 0},
-    {"load8", "address", REALMS_OF_ISA, 1, 1, load, 8},
-    {"load16", "address", REALMS_OF_ISA, 1, 1, load, 16},
-    {"load32", "address", REALMS_OF_ISA, 1, 1, load, 32},
-    {"load64", "address", REALMS_OF_ISA, 1, 1, load, 64},
-    {"store8", "address, value", REALMS_OF_ISA, 2, 2, store, 8},
-    {"store16", "address, value", REALMS_OF_ISA, 2, 2, store, 16},
-    {"store32", "address, value", REALMS_OF_ISA, 2, 2, store, 32},
-    {"store64", "address, value", REALMS_OF_ISA, 2, 2, store, 64},
+    {"load8", "address", REALMS_OF_MEMORY, 1, 1, load, 8},
+    {"load16", "address", REALMS_OF_MEMORY, 1, 1, load, 16},
+    {"load32", "address", REALMS_OF_MEMORY, 1, 1, load, 32},
+    {"load64", "address", REALMS_OF_MEMORY, 1, 1, load, 64},
+    {"store8", "address, value", REALMS_OF_MEMORY, 2, 2, store, 8},
+    {"store16", "address, value", REALMS_OF_MEMORY, 2, 2, store, 16},
+    {"store32", "address, value", REALMS_OF_MEMORY, 2, 2, store, 32},
+    {"store64", "address, value", REALMS_OF_MEMORY, 2, 2, store, 64},
     {"jump", "target", REALM_INSTRUCTION, 1, 1, transfer, PRIMITIVE_JUMP},
     {"system_call", "", REALM_INSTRUCTION, 0, 0, transfer, PRIMITIVE_SYSTEM_CALL},
     {"raise", "trap, value", REALMS_OF_ISA, 2, 2, raise_trap, 0},
@@ -309,6 +310,7 @@ static struct value *report_misplaced(const struct scope *scope, struct name nam
     const char *where = realms == REALM_INSTRUCTION  ? "the body of an instruction"
                         : realms == REALM_POLICY     ? "the code of a replacement policy"
                         : realms == REALMS_OF_MODELS ? "the code of a predictor or a policy"
+                        : realms == REALMS_OF_MEMORY ? "the code of an ISA or an ABI"
                         : realms == REALMS_OF_CODE   ? "code"
                                                      : "the code of an ISA";
     return scope_error(scope, name.at, "'%s' can be used only in %s", name.text, where);

@@ -243,7 +243,7 @@ void check_hooks(struct component *component, struct name owner, member_list mem
     string_list usages = {0};
     for (size_t i = 0; i < count; i++)
         PUSH(component->arena, usages, rules[i].usage);
-    unsigned present = 0;
+    bool *present = arena_allocate(component->arena, count + 1);
     FOR_EACH (member, members) {
         struct suggestion suggestion = {.wanted = member->name.text};
         size_t i = 0;
@@ -255,15 +255,15 @@ void check_hooks(struct component *component, struct name owner, member_list mem
                 "'%s' is not a hook here, where there are %s%s", member->name.text,
                 text_enumerate(component->arena, usages, "and"),
                 suggestion_text(component->arena, &suggestion, ". A function starts with `fn`"));
-        else if (present >> i & 1)
+        else if (present[i])
             report_error(component->diagnostics, member->name.at, "'%s' is given twice",
                          member->name.text);
         else
             hooks[i] = check_hook(component, owner, member, &rules[i]);
-        present |= 1U << i;
+        present[i] = true;
     }
     for (size_t i = 0; i < count; i++)
-        if (rules[i].required && !(present >> i & 1))
+        if (rules[i].required && !present[i])
             report_error(component->diagnostics, owner.at, "'%s' needs the hook %s { ... }",
                          owner.text, rules[i].usage);
 }

@@ -48,6 +48,7 @@ struct dialect {
     const char *parameters, *arguments; /* that come before their own */
     const char *state;                  /* declares `state`, unless it is a parameter */
     const char *random;                 /* the sequence to draw from */
+    const char *load, *store;           /* the functions that reach the guest's memory */
     const struct isa *isa;              /* or NULL */
     bool decoding;                      /* operands are locals, not in `operands` */
 };

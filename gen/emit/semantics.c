@@ -8,6 +8,8 @@ struct dialect isa_dialect(const struct isa *isa)
         .parameters = "struct sl_step *step",
         .arguments = "step",
         .state = "struct isa_state *state = sl_isa_state(step->cpu);",
+        .load = "sl_load",
+        .store = "sl_store",
         .isa = isa,
     };
 }

@@ -306,12 +306,13 @@ static struct phrase write_access(const struct writer *writer, const struct valu
     const struct value *data =
         value->primitive == PRIMITIVE_LOAD ? value : value->arguments.items[1];
     unsigned size = data->type.width / 8;
-    struct phrase phrase =
-        data == value ? SIMPLE("sl_load(step, %s, %u)", address, size) : write(writer, data);
-    if (writer->dialect->isa->big_endian && size > 1)
+    const struct dialect *dialect = writer->dialect;
+    struct phrase phrase = data == value ? SIMPLE("%s(step, %s, %u)", dialect->load, address, size)
+                                         : write(writer, data);
+    if (dialect->isa->big_endian && size > 1)
         phrase = SIMPLE("sl_swap(%s, %u)", phrase.text, size);
     return data == value ? phrase
-                         : SIMPLE("sl_store(step, %s, %u, %s)", address, size, phrase.text);
+                         : SIMPLE("%s(step, %s, %u, %s)", dialect->store, address, size, phrase.text);
 }
 
 static struct phrase write_index_of_min(const struct writer *writer, const struct value *array)
