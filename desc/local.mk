@@ -1,6 +1,11 @@
 nobase_dist_pkgdata_DATA += \
 	desc/abi/linux_generic.abi \
+	desc/abi/linux_o32.abi \
+	desc/abi/linux_o32el.abi \
+	desc/abi/linux_riscv.abi \
+	desc/abi/linux_rv32.abi \
 	desc/abi/linux_rv64.abi \
+	desc/abi/linux_sparc.abi \
 	desc/cache/fifo.cache \
 	desc/cache/lru.cache \
 	desc/cache/random.cache \

@@ -36,10 +36,23 @@ static void write_layouts(struct text *out, const struct sl_abi *data)
 static void write_hook(struct text *out, const struct function *hook, unsigned width)
 {
     bool takes = hook->parameters.count, gives = hook->result.width;
-    text_line(out, "static %s call_%s(struct sl_cpu *cpu%s)\n{", gives ? "uint64_t" : "void",
+    text_line(out, "static %s call_%s(struct sl_abi_step *step%s)\n{", gives ? "uint64_t" : "void",
               hook->symbol, takes ? ", uint64_t word" : "");
-    text_line(out, "%sabi_%s(&(struct sl_step){.cpu = cpu}%s);\n}\n", gives ? "return " : "",
-              hook->symbol, takes ? arena_format(out->arena, ", sl_low(word, %u)", width) : "");
+    text_line(out, "%sabi_%s(step%s);\n}\n", gives ? "return " : "", hook->symbol,
+              takes ? arena_format(out->arena, ", sl_low(word, %u)", width) : "");
+}
+
+static void write_handlers(struct text *out, const struct abi *abi, const struct isa *isa)
+{
+    text_line(out, "static const struct sl_abi_handler handlers[] = {");
+    for (size_t i = 0; i < isa->traps.count; i++) {
+        const struct function *hook = abi->hooks[ABI_HOOK_COUNT + i];
+        if (hook)
+            text_line(out, "{%s, call_%s},", symbol_quote(out->arena, isa->traps.items[i].name),
+                      hook->symbol);
+    }
+    text_line(out, "{0},");
+    text_line(out, "};\n");
 }
 
 void emit_abi(struct emitter *emitter)
@@ -48,28 +61,39 @@ void emit_abi(struct emitter *emitter)
     const struct sl_abi *data = &abi->data;
     struct dialect dialect = isa_dialect(emitter->machine->isa);
     dialect.prefix = "abi_";
+    dialect.parameters = "struct sl_abi_step *step";
+    dialect.load = "sl_abi_load";
+    dialect.store = "sl_abi_store";
     emit_begin(emitter, "abi.c", "The Linux process convention");
     struct text *out = emitter->out;
     text_line(out, "#include \"simloom/abi.h\"");
     emit_include(emitter, "isa.h");
     emit_functions(out, &dialect, &abi->component->behaviour);
-    for (size_t i = 0; i < ABI_HOOK_COUNT; i++)
-        write_hook(out, abi->hooks[i], dialect.isa->address_width);
+    for (size_t i = 0; i < ABI_HOOK_COUNT + dialect.isa->traps.count; i++)
+        if (abi->hooks[i])
+            write_hook(out, abi->hooks[i], dialect.isa->address_width);
+    write_handlers(out, abi, dialect.isa);
     write_tables(out, data);
     write_layouts(out, data);
 
     text_line(out, "const struct sl_abi machine_abi = {");
-    text_line(out, ".architecture = %s,\n.debian_architecture = %s,",
+    text_line(out, ".architecture = %s,\n.compiler = %s,",
               symbol_quote(out->arena, data->architecture),
-              symbol_quote(out->arena, data->debian_architecture));
+              symbol_quote(out->arena, data->compiler));
+    if (data->debian_architecture)
+        text_line(out, ".debian_architecture = %s,",
+                  symbol_quote(out->arena, data->debian_architecture));
     text_line(out, ".elf_machine = %u,\n.word_size = %u,\n.big_endian = %d,", data->elf_machine,
               data->word_size, data->big_endian);
+    text_line(out, ".aligned_pairs = %d,", data->aligned_pairs);
     text_line(out, ".hardware_capabilities = %#" PRIx64 ",", data->hardware_capabilities);
     text_line(out, ".stack_top = %#" PRIx64 ",\n.program_base = %#" PRIx64 ",", data->stack_top,
               data->program_base);
     text_line(out, ".tables = tables,\n.table_count = %zu,", data->table_count);
     text_line(out, ".layouts = layouts,\n.layout_count = %zu,", data->layout_count);
     for (size_t i = 0; i < ABI_HOOK_COUNT; i++)
-        text_line(out, ".%s = call_%s,", abi->hooks[i]->symbol, abi->hooks[i]->symbol);
+        if (abi->hooks[i])
+            text_line(out, ".%s = call_%s,", abi->hooks[i]->symbol, abi->hooks[i]->symbol);
+    text_line(out, ".handlers = handlers,");
     text_line(out, "};");
 }

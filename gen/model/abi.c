@@ -76,8 +76,13 @@ static void read_settings(struct component *component, const struct isa *isa, st
     uint64_t highest = isa ? sl_ones(isa->address_width) : UINT64_MAX;
     if (required || component_setting(component, "architecture"))
         data->architecture = settings_string(component, "architecture");
-    if (required || component_setting(component, "debian_architecture"))
+    if (component_setting(component, "debian_architecture"))
         data->debian_architecture = settings_string(component, "debian_architecture");
+    if (component_setting(component, "compiler"))
+        data->compiler = settings_string(component, "compiler");
+    else if (data->architecture)
+        data->compiler = arena_format(component->arena, "%s-linux-gnu-gcc", data->architecture);
+    data->aligned_pairs = settings_truth(component, "aligned_pairs", false);
     data->elf_machine = settings_number(component, "elf_machine",
                                         (struct number_rule){1, UINT16_MAX, .required = required});
     data->hardware_capabilities =
@@ -106,6 +111,29 @@ static void check_word(struct component *component, const struct isa *isa, struc
                      isa->component->declaration->name.text);
 }
 
+static void read_hooks(struct abi *abi, const struct isa *isa)
+{
+    struct arena *arena = abi->component->arena;
+    unsigned word = isa->address_width;
+    const struct hook_rule fixed[ABI_HOOK_COUNT] = {
+        [ABI_START] = {"start", "start(stack)", true, 1, {word}, 0},
+        [ABI_NUMBER] = {"number", "number()", true, 0, {0}, word},
+        [ABI_ARGUMENT] = {"argument", "argument(index)", true, 1, {word}, word},
+        [ABI_SUCCEED] = {"succeed", "succeed(value)", true, 1, {word}, 0},
+        [ABI_FAIL] = {"fail", "fail(error)", true, 1, {word}, 0},
+        [ABI_SECOND_RESULT] = {"second_result", "second_result(value)", false, 1, {word}, 0},
+        [ABI_SET_THREAD_POINTER] =
+            {"set_thread_pointer", "set_thread_pointer(address)", false, 1, {word}, 0},
+    };
+    VECTOR(struct hook_rule) rules = {0};
+    for (size_t i = 0; i < ABI_HOOK_COUNT; i++)
+        PUSH(arena, rules, fixed[i]);
+    FOR_EACH (trap, isa->traps)
+        PUSH(arena, rules, {.name = trap.name, .usage = arena_format(arena, "%s()", trap.name)});
+    abi->hooks = arena_allocate(arena, rules.count * sizeof(struct function *));
+    check_component_hooks(abi->component, rules.items, rules.count, abi->hooks);
+}
+
 struct abi *abi_check(struct component *component, struct isa *isa)
 {
     struct abi *abi = NEW(component->arena, abi, .component = component);
@@ -119,14 +147,6 @@ struct abi *abi_check(struct component *component, struct isa *isa)
         return abi;
 
     check_word(component, isa, &abi->data);
-    unsigned word = isa->address_width;
-    const struct hook_rule rules[ABI_HOOK_COUNT] = {
-        [ABI_START] = {"start", "start(stack)", true, 1, {word}, 0},
-        [ABI_NUMBER] = {"number", "number()", true, 0, {0}, word},
-        [ABI_ARGUMENT] = {"argument", "argument(index)", true, 1, {word}, word},
-        [ABI_SUCCEED] = {"succeed", "succeed(value)", true, 1, {word}, 0},
-        [ABI_FAIL] = {"fail", "fail(error)", true, 1, {word}, 0},
-    };
-    check_component_hooks(component, rules, ABI_HOOK_COUNT, abi->hooks);
+    read_hooks(abi, isa);
     return abi;
 }

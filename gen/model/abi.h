@@ -11,13 +11,16 @@ enum abi_hook {
     ABI_ARGUMENT,
     ABI_SUCCEED,
     ABI_FAIL,
+    ABI_SECOND_RESULT,
+    ABI_SET_THREAD_POINTER,
     ABI_HOOK_COUNT,
 };
 
 struct abi {
     struct component *component;
     struct sl_abi data; /* without its hooks */
-    struct function *hooks[ABI_HOOK_COUNT];
+    /* Those of enum abi_hook, then one for each trap of the ISA. An absent one is NULL. */
+    struct function **hooks;
 };
 
 /* Without an ISA only the tables and layouts are checked, so the ABI may be incomplete. */

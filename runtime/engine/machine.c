@@ -118,8 +118,9 @@ static void run_guest(struct sl_machine *machine, uint64_t limit)
 bool sl_machine_run(struct sl_machine *machine, uint64_t limit)
 {
     run_guest(machine, limit);
-    if (machine->trap.raised)
-        sl_process_trap(machine->process, machine->model->isa->trap_names[machine->trap.trap]);
+    if (machine->trap.raised &&
+        sl_process_trap(machine->process, machine->model->isa->trap_names[machine->trap.trap]))
+        machine->trap.raised = false;
     return !machine->trap.raised && machine->cpu->requests & SL_REQUEST_SYSTEM_CALL;
 }
 

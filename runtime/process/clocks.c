@@ -26,16 +26,27 @@ static uint64_t until(uint64_t deadline, uint64_t now)
     return deadline > now ? deadline - now : 0;
 }
 
-/* Joins two fields of RECORD: SECONDS, and a FRACTION counted in UNITs. */
-static int get_time(const struct sl_record *record, const char *seconds, const char *fraction,
-                    uint64_t unit, uint64_t *time)
+static uint64_t get_microseconds(const struct sl_record *record, const char *field)
+{
+    return sl_min(sl_record_get(record, field), UINT32_MAX) * MICROSECOND;
+}
+
+/* What a field of nanoseconds has beyond a `long` is padding. */
+uint64_t sl_time_fraction(const struct sl_record *record)
+{
+    return (sl_record_get(record, "nsec") & sl_word_mask(record->process)) +
+           get_microseconds(record, "usec");
+}
+
+/* Joins the field SECONDS of RECORD and the nanoseconds in PART. */
+static int get_time(const struct sl_record *record, const char *seconds, uint64_t part,
+                    uint64_t *time)
 {
     int64_t whole = sl_record_get_signed(record, seconds);
-    uint64_t part = sl_record_get(record, fraction);
-    if (whole < 0 || part >= SL_SECOND / unit)
+    if (whole < 0 || part >= SL_SECOND)
         return -EINVAL;
     bool countable = (uint64_t)whole < END_OF_TIME / SL_SECOND;
-    *time = countable ? whole * SL_SECOND + part * unit : SL_FOREVER;
+    *time = countable ? whole * SL_SECOND + part : SL_FOREVER;
     return 0;
 }
 
@@ -50,13 +61,14 @@ int sl_time_read(struct sl_process *process, uint64_t address, uint64_t *time)
 {
     struct sl_record record = sl_record(process, "timespec");
     int result = sl_record_load(&record, address);
-    return result < 0 ? result : get_time(&record, "sec", "nsec", 1, time);
+    return result < 0 ? result : get_time(&record, "sec", sl_time_fraction(&record), time);
 }
 
 int sl_time_write(struct sl_process *process, uint64_t address, uint64_t time)
 {
     struct sl_record record = sl_record(process, "timespec");
     set_time(&record, "sec", "nsec", 1, time);
+    set_time(&record, "sec", "usec", MICROSECOND, time);
     return sl_record_store(&record, address);
 }
 
@@ -125,6 +137,20 @@ static int64_t serve_gettimeofday(struct sl_process *process, const uint64_t *ar
     set_time(&time, "sec", "usec", MICROSECOND, sl_time_of_day(process));
     int result = argument[0] ? sl_record_store(&time, argument[0]) : 0;
     return result < 0 || !argument[1] ? result : sl_record_store(&zone, argument[1]);
+}
+
+static int64_t serve_time(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t seconds = sl_time_of_day(process) / SL_SECOND;
+    if (argument[0] && sl_guest_store(process, argument[0], process->abi->word_size, seconds) < 0)
+        return -EFAULT;
+    return (int64_t)seconds;
+}
+
+static int64_t serve_pause(struct sl_process *process, const uint64_t *argument)
+{
+    (void)argument;
+    return sl_time_wait(process, SL_FOREVER);
 }
 
 /* If it is interrupted, writes what is left to REMAINDER unless that is null. */
@@ -207,8 +233,10 @@ static int64_t serve_setitimer(struct sl_process *process, const uint64_t *argum
     uint64_t value, interval;
     int result;
     if ((argument[1] && (result = sl_record_load(&record, argument[1])) < 0) ||
-        (result = get_time(&record, "value_sec", "value_usec", MICROSECOND, &value)) < 0 ||
-        (result = get_time(&record, "interval_sec", "interval_usec", MICROSECOND, &interval)) < 0 ||
+        (result = get_time(&record, "value_sec", get_microseconds(&record, "value_usec"), &value)) <
+            0 ||
+        (result = get_time(&record, "interval_sec", get_microseconds(&record, "interval_usec"),
+                           &interval)) < 0 ||
         (argument[2] && (result = write_alarm(process, argument[2])) < 0))
         return result;
     process->alarm = (struct sl_alarm){
@@ -216,6 +244,15 @@ static int64_t serve_setitimer(struct sl_process *process, const uint64_t *argum
         .interval = sl_min(interval, END_OF_TIME),
     };
     return 0;
+}
+
+/* Gives the seconds that were left, to the nearest, but never 0 for an alarm that was set. */
+static int64_t serve_alarm(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t left = until(process->alarm.deadline, uptime(process));
+    uint64_t duration = (uint32_t)argument[0] * SL_SECOND;
+    process->alarm = (struct sl_alarm){.deadline = duration ? uptime(process) + duration : 0};
+    return left < SL_SECOND ? left > 0 : (int64_t)((left + SL_SECOND / 2) / SL_SECOND);
 }
 
 static int64_t serve_times(struct sl_process *process, const uint64_t *argument)
@@ -241,17 +278,20 @@ static int64_t serve_getrusage(struct sl_process *process, const uint64_t *argum
 }
 
 const struct sl_call sl_clock_calls[] = {
-    {"clock_getres", serve_clock_getres, 0},
-    {"clock_gettime", serve_clock_gettime, 0},
-    {"clock_nanosleep", serve_clock_nanosleep, 0},
+    {"alarm", serve_alarm, 1},
+    {"clock_getres", serve_clock_getres, 2},
+    {"clock_gettime", serve_clock_gettime, 2},
+    {"clock_nanosleep", serve_clock_nanosleep, 4},
     {"clock_settime", NULL, -EPERM},
-    {"futex", serve_futex, 0},
-    {"getitimer", serve_getitimer, 0},
-    {"getrusage", serve_getrusage, 0},
-    {"gettimeofday", serve_gettimeofday, 0},
-    {"nanosleep", serve_nanosleep, 0},
-    {"setitimer", serve_setitimer, 0},
+    {"futex", serve_futex, 4},
+    {"getitimer", serve_getitimer, 2},
+    {"getrusage", serve_getrusage, 2},
+    {"gettimeofday", serve_gettimeofday, 2},
+    {"nanosleep", serve_nanosleep, 2},
+    {"pause", serve_pause, 0},
+    {"setitimer", serve_setitimer, 3},
     {"settimeofday", NULL, -EPERM},
-    {"times", serve_times, 0},
+    {"time", serve_time, 1},
+    {"times", serve_times, 1},
     {0},
 };

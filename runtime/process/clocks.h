@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 struct sl_process;
+struct sl_record;
 
 #define SL_SECOND UINT64_C(1000000000)
 #define SL_FOREVER UINT64_MAX
@@ -23,6 +24,9 @@ struct sl_alarm {
 
 /* The time since 1970. */
 uint64_t sl_time_of_day(const struct sl_process *process);
+
+/* The nanoseconds of a timespec or a timeval. They may come to more than a second. */
+uint64_t sl_time_fraction(const struct sl_record *record);
 
 /* Read and write a guest's timespec. One too long to count reads as SL_FOREVER. */
 int sl_time_read(struct sl_process *process, uint64_t address, uint64_t *time);

@@ -28,6 +28,11 @@ struct sl_file {
     bool nonblocking;       /* kept here, since the host's flag may be shared with Simloom */
     char *path;             /* see sl_file_path */
     struct sl_inode *inode; /* known from the first write on */
+
+    /* The host's positions in a directory may be hashes of 64 bits, which a narrower guest would
+     * refuse. Its positions are counts of entries instead, from its first listing on. */
+    bool counts_entries;
+    uint64_t entries;
 };
 
 struct sl_descriptor {
@@ -53,6 +58,10 @@ void sl_file_release(struct sl_file *file);
 
 /* Where the file was on the host when this was first asked; "" if that is unknown. */
 const char *sl_file_path(struct sl_file *file);
+
+/* lseek, with the host's ORIGIN, in a directory that counts its entries. */
+int64_t sl_directory_seek(struct sl_process *process, struct sl_file *file, int64_t offset,
+                          int origin);
 
 /* Gives the guest Simloom's working directory, and the descriptors that Simloom inherited. */
 int sl_descriptors_start(struct sl_process *process);

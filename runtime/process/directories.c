@@ -229,19 +229,42 @@ static int list_descriptors(struct sl_process *process, int host, struct listing
 }
 
 /* An entry is as long for the guest as for the host, so all that the host gives will fit. */
-static int list_directory(struct sl_process *process, int host, struct listing *listing)
+static int list_directory(struct sl_process *process, struct sl_file *file, struct listing *listing)
 {
     struct stat status;
-    ssize_t length = getdents64(host, process->buffer, listing->room);
-    if (length < 0 || fstat(host, &status) != 0)
+    ssize_t length = getdents64(file->host, process->buffer, listing->room);
+    if (length < 0 || fstat(file->host, &status) != 0)
         return -errno;
+    file->counts_entries = process->abi->word_size < sizeof(off_t);
     for (ssize_t at = 0; at < length;) {
         const struct dirent64 *entry = (const struct dirent64 *)(process->buffer + at);
         list_entry(process, listing, sl_inode_number(process, status.st_dev, entry->d_ino),
-                   entry->d_off, entry->d_type, entry->d_name);
+                   file->counts_entries ? ++file->entries : (uint64_t)entry->d_off, entry->d_type,
+                   entry->d_name);
         at += entry->d_reclen;
     }
     return 0;
+}
+
+int64_t sl_directory_seek(struct sl_process *process, struct sl_file *file, int64_t offset,
+                          int origin)
+{
+    if ((origin != SEEK_SET && origin != SEEK_CUR) ||
+        __builtin_add_overflow(offset, origin == SEEK_CUR ? file->entries : 0, &offset) ||
+        offset < 0)
+        return -EINVAL;
+    off_t position = lseek(file->host, 0, SEEK_SET);
+    ssize_t length;
+    for (int64_t left = offset;
+         left && (length = getdents64(file->host, process->buffer, SL_BUFFER_SIZE)) > 0;) {
+        for (ssize_t at = 0; left && at < length; left--) {
+            const struct dirent64 *entry = (const struct dirent64 *)(process->buffer + at);
+            position = entry->d_off;
+            at += entry->d_reclen;
+        }
+    }
+    file->entries = offset;
+    return lseek(file->host, position, SEEK_SET) < 0 ? -errno : offset;
 }
 
 static int64_t serve_getdents(struct sl_process *process, const uint64_t *argument)
@@ -254,7 +277,7 @@ static int64_t serve_getdents(struct sl_process *process, const uint64_t *argume
         return -EFAULT;
     const char *entry = sl_path_after_self(sl_file_path(file));
     int result = entry && sl_equal(entry, "/fd") ? list_descriptors(process, file->host, &listing)
-                                                 : list_directory(process, file->host, &listing);
+                                                 : list_directory(process, file, &listing);
     if (result < 0)
         return result;
     return listing.full && !listing.used ? -EINVAL : (int64_t)listing.used;
@@ -268,17 +291,17 @@ static int64_t serve_umask(struct sl_process *process, const uint64_t *argument)
 }
 
 const struct sl_call sl_directory_calls[] = {
-    {"chdir", serve_chdir, 0},
-    {"fchdir", serve_fchdir, 0},
-    {"getcwd", serve_getcwd, 0},
-    {"getdents64", serve_getdents, 0},
-    {"linkat", serve_linkat, 0},
-    {"mkdirat", serve_mkdirat, 0},
-    {"mknodat", serve_mknodat, 0},
-    {"readlinkat", serve_readlinkat, 0},
-    {"renameat2", serve_renameat2, 0},
-    {"symlinkat", serve_symlinkat, 0},
-    {"umask", serve_umask, 0},
-    {"unlinkat", serve_unlinkat, 0},
+    {"chdir", serve_chdir, 1},
+    {"fchdir", serve_fchdir, 1},
+    {"getcwd", serve_getcwd, 2},
+    {"getdents64", serve_getdents, 3},
+    {"linkat", serve_linkat, 5},
+    {"mkdirat", serve_mkdirat, 3},
+    {"mknodat", serve_mknodat, 4},
+    {"readlinkat", serve_readlinkat, 4},
+    {"renameat2", serve_renameat2, 5},
+    {"symlinkat", serve_symlinkat, 3},
+    {"umask", serve_umask, 1},
+    {"unlinkat", serve_unlinkat, 3},
     {0},
 };

@@ -20,6 +20,8 @@ SL_DICTIONARY(commands, "fcntl_command", SL_HOST(F_DUPFD), SL_HOST(F_GETFD), SL_
               SL_HOST(F_GETFL), SL_HOST(F_SETFL), SL_HOST(F_GETLK), SL_HOST(F_SETLK),
               SL_HOST(F_SETLKW), SL_HOST(F_OFD_GETLK), SL_HOST(F_OFD_SETLK), SL_HOST(F_OFD_SETLKW),
               SL_HOST(F_DUPFD_CLOEXEC), SL_HOST(F_SETPIPE_SZ), SL_HOST(F_GETPIPE_SZ));
+SL_DICTIONARY(wide_commands, "fcntl_command", {"F_GETLK64", F_GETLK}, {"F_SETLK64", F_SETLK},
+              {"F_SETLKW64", F_SETLKW});
 SL_DICTIONARY(lock_types, "lock_type", SL_HOST(F_RDLCK), SL_HOST(F_WRLCK), SL_HOST(F_UNLCK));
 SL_DICTIONARY(flock_flags, "flock_flag", SL_HOST(LOCK_SH), SL_HOST(LOCK_EX), SL_HOST(LOCK_NB),
               SL_HOST(LOCK_UN));
@@ -95,29 +97,45 @@ static int64_t serve_close_range(struct sl_process *process, const uint64_t *arg
     return 0;
 }
 
-static int64_t serve_pipe2(struct sl_process *process, const uint64_t *argument)
+/* Returns the end that reads, and gives the other in WRITER. */
+static int open_pipe(struct sl_process *process, int flags, int *writer)
 {
-    enum {
-        ENDS = 2,
-        SIZE = sizeof(int32_t)
-    };
-    int flags = (int)sl_flags_to_host(process, &open_flags, argument[1]), host[ENDS];
-    if (sl_space_accessible(process->space, argument[0], ENDS * SIZE, SL_WRITE) < ENDS * SIZE)
-        return -EFAULT;
+    int host[2];
     if (pipe2(host, flags | O_CLOEXEC) != 0)
         return -errno;
     struct sl_inode *inode = sl_inode_note(process, host[0], "", SL_INODE_CREATED);
     if (inode)
         inode->private_pipe = true;
     int reader = sl_descriptor_open(process, host[0], flags);
-    int writer = sl_descriptor_open(process, host[1], flags);
-    if (reader < 0 || writer < 0) {
-        sl_descriptor_close(process, reader);
-        sl_descriptor_close(process, writer);
-        return reader < 0 ? reader : writer;
-    }
-    sl_guest_store(process, argument[0], SIZE, reader);
-    return sl_guest_store(process, argument[0] + SIZE, SIZE, writer);
+    *writer = sl_descriptor_open(process, host[1], flags);
+    if (reader >= 0 && *writer >= 0)
+        return reader;
+    sl_descriptor_close(process, reader);
+    sl_descriptor_close(process, *writer);
+    return reader < 0 ? reader : *writer;
+}
+
+static int64_t serve_pipe2(struct sl_process *process, const uint64_t *argument)
+{
+    const uint64_t size = sizeof(int32_t);
+    if (sl_space_accessible(process->space, argument[0], 2 * size, SL_WRITE) < 2 * size)
+        return -EFAULT;
+    int flags = (int)sl_flags_to_host(process, &open_flags, argument[1]), writer = 0;
+    int reader = open_pipe(process, flags, &writer);
+    if (reader < 0)
+        return reader;
+    sl_guest_store(process, argument[0], size, reader);
+    return sl_guest_store(process, argument[0] + size, size, writer);
+}
+
+static int64_t serve_pipe(struct sl_process *process, const uint64_t *argument)
+{
+    if (!process->abi->second_result)
+        return serve_pipe2(process, (const uint64_t[]){argument[0], 0});
+    int writer = 0, reader = open_pipe(process, 0, &writer);
+    if (reader >= 0)
+        process->abi->second_result(sl_hook_step(process), writer);
+    return reader;
 }
 
 static int64_t serve_eventfd(struct sl_process *process, const uint64_t *argument)
@@ -168,9 +186,17 @@ static int64_t serve_dup3(struct sl_process *process, const uint64_t *argument)
     return sl_descriptor_assign(process, (int)number, file, flags != 0);
 }
 
-static int lock(struct sl_process *process, int host, int command, uint64_t address)
+static int64_t serve_dup2(struct sl_process *process, const uint64_t *argument)
 {
-    struct sl_record record = sl_record(process, "flock");
+    if ((uint32_t)argument[0] != (uint32_t)argument[1])
+        return serve_dup3(process, (const uint64_t[]){argument[0], argument[1], 0});
+    return sl_descriptor(process, argument[0]) ? (int32_t)argument[0] : -EBADF;
+}
+
+static int lock(struct sl_process *process, int host, int command, const char *layout,
+                uint64_t address)
+{
+    struct sl_record record = sl_record(process, layout);
     int result = sl_record_load(&record, address);
     if (result < 0)
         return result;
@@ -241,15 +267,17 @@ static int64_t serve_fcntl(struct sl_process *process, const uint64_t *argument)
     case F_GETLK:
     case F_SETLK:
     case F_SETLKW:
+        return lock(process, file->host, command, "flock", argument[2]);
     case F_OFD_GETLK:
     case F_OFD_SETLK:
     case F_OFD_SETLKW:
-        return lock(process, file->host, command, argument[2]);
+        return lock(process, file->host, command, "flock64", argument[2]);
     case F_GETPIPE_SZ:
     case F_SETPIPE_SZ:
         return sl_result(fcntl(file->host, command, (int)argument[2]));
     default:
-        return -EINVAL;
+        command = sl_choice_to_host(process, &wide_commands, (uint32_t)argument[1]);
+        return command < 0 ? -EINVAL : lock(process, file->host, command, "flock64", argument[2]);
     }
 }
 
@@ -260,11 +288,31 @@ static int64_t serve_flock(struct sl_process *process, const uint64_t *argument)
     return sl_result(flock(host, operation));
 }
 
+static int64_t seek(struct sl_process *process, uint64_t descriptor, int64_t offset,
+                    uint64_t guest_origin)
+{
+    struct sl_file *file = sl_descriptor_file(process, descriptor);
+    if (!file)
+        return -EBADF;
+    int origin = sl_choice_to_host(process, &origins, (uint32_t)guest_origin);
+    return file->counts_entries ? sl_directory_seek(process, file, offset, origin)
+                                : sl_result(lseek(file->host, offset, origin));
+}
+
 static int64_t serve_lseek(struct sl_process *process, const uint64_t *argument)
 {
-    return sl_result(lseek(sl_descriptor_host(process, argument[0]),
-                           sl_guest_signed(process, argument[1]),
-                           sl_choice_to_host(process, &origins, (uint32_t)argument[2])));
+    int64_t position =
+        seek(process, argument[0], sl_guest_signed(process, argument[1]), argument[2]);
+    return sl_guest_signed(process, position) == position ? position : -EOVERFLOW;
+}
+
+/* The offset's high half comes first, whatever the byte order. */
+static int64_t serve_llseek(struct sl_process *process, const uint64_t *argument)
+{
+    int64_t position =
+        seek(process, argument[0], (int64_t)(argument[1] << 32 | argument[2]), argument[4]);
+    return position < 0 ? position
+                        : sl_guest_store(process, argument[3], sizeof position, position);
 }
 
 static int64_t resized(struct sl_process *process, uint64_t descriptor)
@@ -277,7 +325,7 @@ static int64_t resized(struct sl_process *process, uint64_t descriptor)
 static int64_t serve_ftruncate(struct sl_process *process, const uint64_t *argument)
 {
     int host = sl_descriptor_host(process, argument[0]);
-    if (ftruncate(host, sl_guest_signed(process, argument[1])) != 0)
+    if (ftruncate(host, (off_t)argument[1]) != 0)
         return -errno;
     return resized(process, argument[0]);
 }
@@ -309,25 +357,28 @@ static int64_t serve_hint(struct sl_process *process, const uint64_t *argument)
 }
 
 const struct sl_call sl_file_calls[] = {
-    {"close", serve_close, 0},
-    {"close_range", serve_close_range, 0},
-    {"dup", serve_dup, 0},
-    {"dup3", serve_dup3, 0},
-    {"eventfd2", serve_eventfd, 0},
-    {"fadvise64", serve_hint, 0},
-    {"fallocate", serve_fallocate, 0},
-    {"fcntl", serve_fcntl, 0},
-    {"fdatasync", serve_fdatasync, 0},
-    {"flock", serve_flock, 0},
-    {"fsync", serve_fsync, 0},
-    {"ftruncate", serve_ftruncate, 0},
-    {"lseek", serve_lseek, 0},
-    {"memfd_create", serve_memfd_create, 0},
-    {"openat", serve_openat, 0},
-    {"pipe2", serve_pipe2, 0},
-    {"readahead", serve_hint, 0},
+    {"close", serve_close, 1},
+    {"close_range", serve_close_range, 3},
+    {"dup", serve_dup, 1},
+    {"dup2", serve_dup2, 2},
+    {"dup3", serve_dup3, 3},
+    {"eventfd2", serve_eventfd, 2},
+    {"fadvise64", serve_hint, 1},
+    {"fallocate", serve_fallocate, 4},
+    {"fcntl", serve_fcntl, 3},
+    {"fdatasync", serve_fdatasync, 1},
+    {"flock", serve_flock, 2},
+    {"fsync", serve_fsync, 1},
+    {"ftruncate", serve_ftruncate, 2},
+    {"llseek", serve_llseek, 5},
+    {"lseek", serve_lseek, 3},
+    {"memfd_create", serve_memfd_create, 2},
+    {"openat", serve_openat, 4},
+    {"pipe", serve_pipe, 1},
+    {"pipe2", serve_pipe2, 2},
+    {"readahead", serve_hint, 1},
     {"sync", NULL, 0},
-    {"sync_file_range", serve_hint, 0},
-    {"syncfs", serve_hint, 0},
+    {"sync_file_range", serve_hint, 1},
+    {"syncfs", serve_hint, 1},
     {0},
 };

@@ -171,6 +171,9 @@ struct sl_record sl_record(struct sl_process *process, const char *layout)
 {
     static const struct sl_abi_layout empty = {.name = ""};
     struct sl_record record = {.process = process, .layout = &empty};
+    const struct sl_form *form = process->form;
+    if (form && form->layout && same(form->usual_layout, layout))
+        layout = form->layout;
     for (size_t i = 0; i < process->abi->layout_count; i++) {
         const struct sl_abi_layout *candidate = &process->abi->layouts[i];
         if (same(candidate->name, layout) && candidate->size <= SL_RECORD_CAPACITY)

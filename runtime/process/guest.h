@@ -82,7 +82,7 @@ struct sl_record {
     uint8_t bytes[SL_RECORD_CAPACITY];
 };
 
-/* A structure of zeros. */
+/* A structure of zeros, of LAYOUT or of what the form of the current call has in its place. */
 struct sl_record sl_record(struct sl_process *process, const char *layout);
 int sl_record_load(struct sl_record *record, uint64_t address);
 int sl_record_store(const struct sl_record *record, uint64_t address);

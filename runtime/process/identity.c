@@ -72,6 +72,21 @@ static int64_t serve_getrandom(struct sl_process *process, const uint64_t *argum
     return length || !argument[1] ? (int64_t)length : -EFAULT;
 }
 
+/* A limit of FIELD in RECORD is infinite from this value up. */
+static uint64_t infinity(const struct sl_record *record, const char *field)
+{
+    uint64_t value;
+    if (sl_record_field(record, field).size == sizeof value)
+        return UINT64_MAX;
+    return sl_guest_find(record->process, "limit", "RLIM_INFINITY", &value) ? value : UINT32_MAX;
+}
+
+static rlim_t get_limit(const struct sl_record *record, const char *field)
+{
+    uint64_t value = sl_record_get(record, field);
+    return value < infinity(record, field) ? value : RLIM_INFINITY;
+}
+
 /* Reads the limit on RESOURCE from WANTED and writes the former one to OLD; either may be null. */
 static int exchange_limit(struct sl_process *process, const char *layout, uint64_t resource,
                           uint64_t wanted, uint64_t old)
@@ -85,8 +100,7 @@ static int exchange_limit(struct sl_process *process, const char *layout, uint64
         int result = sl_record_load(&record, wanted);
         if (result < 0)
             return result;
-        struct rlimit given = {sl_record_get_signed(&record, "cur"),
-                               sl_record_get_signed(&record, "max")};
+        struct rlimit given = {get_limit(&record, "cur"), get_limit(&record, "max")};
         if (given.rlim_cur > given.rlim_max)
             return -EINVAL;
         if (given.rlim_max > limit->rlim_max)
@@ -95,8 +109,8 @@ static int exchange_limit(struct sl_process *process, const char *layout, uint64
         if (index == RLIMIT_STACK)
             sl_stack_grow(process, given.rlim_cur);
     }
-    sl_record_set(&record, "cur", former.rlim_cur);
-    sl_record_set(&record, "max", former.rlim_max);
+    sl_record_set(&record, "cur", sl_min(former.rlim_cur, infinity(&record, "cur")));
+    sl_record_set(&record, "max", sl_min(former.rlim_max, infinity(&record, "max")));
     return old ? sl_record_store(&record, old) : 0;
 }
 
@@ -248,47 +262,48 @@ static int64_t serve_getcpu(struct sl_process *process, const uint64_t *argument
 }
 
 const struct sl_call sl_identity_calls[] = {
-    {"getcpu", serve_getcpu, 0},
+    {"getcpu", serve_getcpu, 2},
     {"getegid", serve_getegid, 0},
     {"geteuid", serve_geteuid, 0},
     {"getgid", serve_getgid, 0},
-    {"getgroups", serve_getgroups, 0},
-    {"getpgid", serve_own_id, 0},
+    {"getgroups", serve_getgroups, 2},
+    {"getpagesize", NULL, SL_PAGE_SIZE},
+    {"getpgid", serve_own_id, 1},
     {"getpid", NULL, SL_PROCESS_ID},
     {"getppid", NULL, SL_PARENT_ID},
     {"getpriority", NULL, DEFAULT_PRIORITY},
-    {"getrandom", serve_getrandom, 0},
-    {"getresgid", serve_getresgid, 0},
-    {"getresuid", serve_getresuid, 0},
-    {"getrlimit", serve_getrlimit, 0},
-    {"getsid", serve_own_id, 0},
+    {"getrandom", serve_getrandom, 2},
+    {"getresgid", serve_getresgid, 3},
+    {"getresuid", serve_getresuid, 3},
+    {"getrlimit", serve_getrlimit, 2},
+    {"getsid", serve_own_id, 1},
     {"gettid", NULL, SL_PROCESS_ID},
     {"getuid", serve_getuid, 0},
     {"personality", NULL, 0},
-    {"prctl", serve_prctl, 0},
-    {"prlimit64", serve_prlimit, 0},
+    {"prctl", serve_prctl, 2},
+    {"prlimit64", serve_prlimit, 4},
     {"sched_get_priority_max", NULL, 0},
     {"sched_get_priority_min", NULL, 0},
-    {"sched_getaffinity", serve_sched_getaffinity, 0},
-    {"sched_getparam", serve_sched_getparam, 0},
+    {"sched_getaffinity", serve_sched_getaffinity, 3},
+    {"sched_getparam", serve_sched_getparam, 2},
     {"sched_getscheduler", NULL, 0},
     {"sched_setaffinity", NULL, 0},
     {"sched_yield", NULL, 0},
     {"set_tid_address", NULL, SL_PROCESS_ID},
     {"setfsgid", serve_getegid, 0},
     {"setfsuid", serve_geteuid, 0},
-    {"setgid", serve_setgid, 0},
+    {"setgid", serve_setgid, 1},
     {"setgroups", NULL, -EPERM},
     {"setpgid", NULL, 0},
     {"setpriority", NULL, 0},
-    {"setregid", serve_setregid, 0},
-    {"setresgid", serve_setresgid, 0},
-    {"setresuid", serve_setresuid, 0},
-    {"setreuid", serve_setreuid, 0},
-    {"setrlimit", serve_setrlimit, 0},
+    {"setregid", serve_setregid, 2},
+    {"setresgid", serve_setresgid, 3},
+    {"setresuid", serve_setresuid, 3},
+    {"setreuid", serve_setreuid, 2},
+    {"setrlimit", serve_setrlimit, 2},
     {"setsid", NULL, -EPERM},
-    {"setuid", serve_setuid, 0},
-    {"sysinfo", serve_sysinfo, 0},
-    {"uname", serve_uname, 0},
+    {"setuid", serve_setuid, 1},
+    {"sysinfo", serve_sysinfo, 1},
+    {"uname", serve_uname, 1},
     {0},
 };

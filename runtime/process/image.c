@@ -53,12 +53,11 @@ static bool check_magic(const struct sl_process *process, const struct sl_image 
     if (is_text(sample, length))
         return sl_fail(error,
                        "%s is text, not an ELF program; if it is source code, compile it first, as "
-                       "in: %s-linux-gnu-gcc -O2 -static -o program %s",
-                       name, architecture, name);
+                       "in: %s -O2 -static -o program %s",
+                       name, process->abi->compiler, name);
     return sl_fail(error,
-                   "%s is not an ELF program; name a Linux program for %s, such as "
-                   "%s-linux-gnu-gcc builds",
-                   name, architecture, architecture);
+                   "%s is not an ELF program; name a Linux program for %s, such as %s builds", name,
+                   architecture, process->abi->compiler);
 }
 
 static bool check_target(const struct sl_process *process, const struct sl_image *image,
@@ -76,9 +75,9 @@ static bool check_target(const struct sl_process *process, const struct sl_image
     const char *target = sl_guest_name(process, "machine_name", header->e_machine);
     return sl_fail(error,
                    "%s is a %u-bit %s-endian program for %s, but machine %s runs %s programs; "
-                   "compile it with %s-linux-gnu-gcc, or choose another machine (simloom list)",
+                   "compile it with %s, or choose another machine (simloom list)",
                    image->name, bits, big_endian ? "big" : "little", *target ? target : unknown,
-                   process->options->machine, abi->architecture, abi->architecture);
+                   process->options->machine, abi->architecture, abi->compiler);
 }
 
 static bool check_type(const struct sl_process *process, const struct sl_image *image,
@@ -95,8 +94,8 @@ static bool check_type(const struct sl_process *process, const struct sl_image *
     case ET_REL:
         return sl_fail(error,
                        "%s is an object file, not a program; link it first, as in: "
-                       "%s-linux-gnu-gcc -static -o program %s",
-                       name, process->abi->architecture, name);
+                       "%s -static -o program %s",
+                       name, process->abi->compiler, name);
     case ET_CORE:
         return sl_fail(error, "%s is a core dump, not a program; run the program that made it",
                        name);

@@ -81,13 +81,17 @@ static bool open_interpreter(struct sl_process *process, const struct sl_image *
     if (sl_image_open(process, name, name, image, error))
         return true;
     suggest_sysroot(process, name, cross, sizeof cross);
+    char debian[SL_EXAMPLE_SIZE] = "DIR for a directory of libraries";
+    if (process->abi->debian_architecture)
+        snprintf(debian, sizeof debian, "\"$(simloom-sysroot %s)\" for Debian's libraries",
+                 process->abi->debian_architecture);
     const char *sysroot = process->options->sysroot;
     return sl_fail(error,
-                   "%s is dynamically linked and needs %s, %s%s; give --sysroot "
-                   "\"$(simloom-sysroot %s)\" for Debian's libraries%s, or link it with -static",
+                   "%s is dynamically linked and needs %s, %s%s; give --sysroot %s%s, or link it "
+                   "with -static",
                    program->name, name,
                    sysroot ? "which is not in the sysroot " : "but no sysroot was given",
-                   sysroot ? sysroot : "", process->abi->debian_architecture, cross);
+                   sysroot ? sysroot : "", debian, cross);
 }
 
 static unsigned rights_of(const GElf_Phdr *segment)
@@ -183,6 +187,6 @@ bool sl_load_program(struct sl_process *process, uint64_t *entry, struct sl_erro
     loaded = loaded && sl_load_stack(process, &program, interpreter, error);
     sl_image_close(&program);
     if (loaded)
-        process->abi->start(process->cpu, process->memory.first_stack_pointer);
+        process->abi->start(sl_hook_step(process), process->memory.first_stack_pointer);
     return loaded;
 }

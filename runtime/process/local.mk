@@ -5,8 +5,12 @@ libsimloom_a_SOURCES += \
 	runtime/process/descriptors.h \
 	runtime/process/directories.c \
 	runtime/process/files.c \
+	runtime/process/forms.c \
+	runtime/process/forms.h \
 	runtime/process/guest.c \
 	runtime/process/guest.h \
+	runtime/process/hooks.c \
+	runtime/process/hooks.h \
 	runtime/process/identity.c \
 	runtime/process/identity.h \
 	runtime/process/image.c \

@@ -283,11 +283,11 @@ static int64_t serve_mincore(struct sl_process *process, const uint64_t *argumen
 }
 
 const struct sl_call sl_mapping_calls[] = {
-    {"brk", serve_brk, 0},         {"madvise", serve_madvise, 0},
-    {"mincore", serve_mincore, 0}, {"mlock", NULL, 0},
+    {"brk", serve_brk, 1},         {"madvise", serve_madvise, 3},
+    {"mincore", serve_mincore, 3}, {"mlock", NULL, 0},
     {"mlock2", NULL, 0},           {"mlockall", NULL, 0},
-    {"mmap", serve_mmap, 0},       {"mprotect", serve_mprotect, 0},
-    {"mremap", serve_mremap, 0},   {"msync", serve_msync, 0},
+    {"mmap", serve_mmap, 6},       {"mprotect", serve_mprotect, 3},
+    {"mremap", serve_mremap, 5},   {"msync", serve_msync, 3},
     {"munlock", NULL, 0},          {"munlockall", NULL, 0},
-    {"munmap", serve_munmap, 0},   {0},
+    {"munmap", serve_munmap, 2},   {0},
 };

@@ -79,7 +79,18 @@ static int wait_until_timespec(struct sl_process *process, const struct watch *w
     return result;
 }
 
-static int poll_files(struct sl_process *process, struct watch *watch, const uint64_t *argument)
+/* TIMEOUT is an `int`, which is negative for no limit. */
+static int wait_milliseconds(struct sl_process *process, const struct watch *watch,
+                             uint64_t timeout)
+{
+    return wait_for(process, watch,
+                    (int32_t)timeout < 0 ? SL_FOREVER : (uint32_t)timeout * MILLISECOND);
+}
+
+typedef int waiter(struct sl_process *process, const struct watch *watch, uint64_t timeout);
+
+static int poll_files(struct sl_process *process, struct watch *watch, const uint64_t *argument,
+                      waiter *wait)
 {
     struct sl_record record = sl_record(process, "pollfd");
     unsigned size = record.layout->size;
@@ -90,7 +101,7 @@ static int poll_files(struct sl_process *process, struct watch *watch, const uin
         watch_file(process, watch, (int32_t)sl_record_get(&record, "fd"),
                    (int)sl_flags_to_host(process, &poll_events, sl_record_get(&record, "events")));
     }
-    if ((result = wait_until_timespec(process, watch, argument[2])) < 0)
+    if ((result = wait(process, watch, argument[2])) < 0)
         return result;
 
     for (size_t i = 0; i < watch->count; i++) {
@@ -107,15 +118,25 @@ static int poll_files(struct sl_process *process, struct watch *watch, const uin
     return result;
 }
 
-static int64_t serve_ppoll(struct sl_process *process, const uint64_t *argument)
+static int64_t poll_with(struct sl_process *process, const uint64_t *argument, waiter *wait)
 {
     uint32_t count = (uint32_t)argument[1];
     if (count > sl_descriptor_limit(process))
         return -EINVAL;
     struct watch watch = {.entries = calloc(count + 1, sizeof *watch.entries)};
-    int result = watch.entries ? poll_files(process, &watch, argument) : -ENOMEM;
+    int result = watch.entries ? poll_files(process, &watch, argument, wait) : -ENOMEM;
     free(watch.entries);
     return result;
+}
+
+static int64_t serve_poll(struct sl_process *process, const uint64_t *argument)
+{
+    return poll_with(process, argument, wait_milliseconds);
+}
+
+static int64_t serve_ppoll(struct sl_process *process, const uint64_t *argument)
+{
+    return poll_with(process, argument, wait_until_timespec);
 }
 
 /* The three sets of select, in the order of its arguments. */
@@ -188,13 +209,18 @@ static int64_t serve_pselect(struct sl_process *process, const uint64_t *argumen
     return result;
 }
 
-static int64_t serve_epoll_create(struct sl_process *process, const uint64_t *argument)
+static int64_t serve_epoll_create1(struct sl_process *process, const uint64_t *argument)
 {
     uint64_t close_on_exec = sl_guest_value(process, "open", "O_CLOEXEC");
     if ((uint32_t)argument[0] & ~close_on_exec)
         return -EINVAL;
     return sl_descriptor_open(process, epoll_create1(EPOLL_CLOEXEC),
                               argument[0] & close_on_exec ? O_CLOEXEC : 0);
+}
+
+static int64_t serve_epoll_create(struct sl_process *process, const uint64_t *argument)
+{
+    return (int32_t)argument[0] > 0 ? serve_epoll_create1(process, &(const uint64_t){0}) : -EINVAL;
 }
 
 static int64_t serve_epoll_ctl(struct sl_process *process, const uint64_t *argument)
@@ -222,14 +248,14 @@ static int64_t serve_epoll_ctl(struct sl_process *process, const uint64_t *argum
 
 static int64_t serve_epoll_pwait(struct sl_process *process, const uint64_t *argument)
 {
-    int32_t room = (int32_t)argument[2], timeout = (int32_t)argument[3];
+    int32_t room = (int32_t)argument[2];
     int set = sl_descriptor_host(process, argument[0]);
     if (set < 0 || room <= 0)
         return set < 0 ? -EBADF : -EINVAL;
     struct pollfd entry;
     struct watch watch = {.entries = &entry};
     watch_file(process, &watch, (int32_t)argument[0], POLLIN);
-    int count = wait_for(process, &watch, timeout < 0 ? SL_FOREVER : timeout * MILLISECOND);
+    int count = wait_milliseconds(process, &watch, argument[3]);
     if (count <= 0)
         return count;
 
@@ -247,7 +273,12 @@ static int64_t serve_epoll_pwait(struct sl_process *process, const uint64_t *arg
 }
 
 const struct sl_call sl_poll_calls[] = {
-    {"epoll_create1", serve_epoll_create, 0}, {"epoll_ctl", serve_epoll_ctl, 0},
-    {"epoll_pwait", serve_epoll_pwait, 0},    {"ppoll", serve_ppoll, 0},
-    {"pselect6", serve_pselect, 0},           {0},
+    {"epoll_create", serve_epoll_create, 1},
+    {"epoll_create1", serve_epoll_create1, 1},
+    {"epoll_ctl", serve_epoll_ctl, 4},
+    {"epoll_pwait", serve_epoll_pwait, 4},
+    {"poll", serve_poll, 3},
+    {"ppoll", serve_ppoll, 3},
+    {"pselect6", serve_pselect, 5},
+    {0},
 };

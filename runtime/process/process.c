@@ -40,11 +40,17 @@ static bool find_sysroot(struct sl_process *process, struct sl_error *error)
     struct stat status;
     process->sysroot = realpath(given, NULL);
     bool found = process->sysroot && stat(process->sysroot, &status) == 0;
-    if (!found || !S_ISDIR(status.st_mode))
+    if (!found || !S_ISDIR(status.st_mode)) {
+        const char *cause = strerror(found ? ENOTDIR : errno);
+        char example[SL_EXAMPLE_SIZE] = "";
+        if (process->abi->debian_architecture)
+            snprintf(example, sizeof example, ", as in --sysroot \"$(simloom-sysroot %s)\"",
+                     process->abi->debian_architecture);
         return sl_fail(error,
                        "cannot use '%s' as the sysroot: %s; name a directory that holds the "
-                       "guest's libraries, as in --sysroot \"$(simloom-sysroot %s)\"",
-                       given, strerror(found ? ENOTDIR : errno), process->abi->debian_architecture);
+                       "guest's libraries%s",
+                       given, cause, example);
+    }
     if (sl_equal(process->sysroot, "/")) {
         free(process->sysroot);
         process->sysroot = NULL;
@@ -123,16 +129,25 @@ static int64_t serve_socket(struct sl_process *process, const uint64_t *argument
     return local ? -EAFNOSUPPORT : -ENOSYS;
 }
 
+static int64_t serve_set_thread_area(struct sl_process *process, const uint64_t *argument)
+{
+    if (!process->abi->set_thread_pointer)
+        return -ENOSYS;
+    process->abi->set_thread_pointer(sl_hook_step(process), argument[0]);
+    return process->hooks.step.missed ? -EFAULT : 0;
+}
+
 static const struct sl_call process_calls[] = {
-    {"exit", serve_exit, 0},
-    {"exit_group", serve_exit, 0},
+    {"exit", serve_exit, 1},
+    {"exit_group", serve_exit, 1},
     {"wait4", NULL, -ECHILD},
     {"waitid", NULL, -ECHILD},
-    {"socket", serve_socket, 0},
+    {"socket", serve_socket, 1},
     {"getpeername", NULL, -ENOTSOCK},
     {"getsockname", NULL, -ENOTSOCK},
     {"getsockopt", NULL, -ENOTSOCK},
     {"set_robust_list", NULL, 0},
+    {"set_thread_area", serve_set_thread_area, 1},
     /* Libraries probe for these and do without them, so they are absent without a warning. */
     {"clone3", NULL, -ENOSYS},
     {"get_mempolicy", NULL, -ENOSYS},
@@ -193,15 +208,20 @@ static int64_t serve(struct sl_process *process, uint64_t number)
     }
 
     const char *name = table->constants[index].name;
-    if (!process->calls[index])
-        process->calls[index] = find_call(name);
-    const struct sl_call *call = process->calls[index];
+    struct sl_binding *binding = &process->calls[index];
+    if (!binding->call) {
+        binding->form = sl_form_find(name);
+        binding->call = find_call(binding->form ? binding->form->general : name);
+    }
+    const struct sl_call *call = binding->call;
     if (!call->serve)
-        return call->result;
+        return call->number;
     uint64_t arguments[SL_ARGUMENT_COUNT];
-    for (unsigned i = 0; i < SL_ARGUMENT_COUNT; i++)
-        arguments[i] = process->abi->argument(process->cpu, i);
+    if (sl_form_read_arguments(process, binding->form, call->number, arguments) < 0)
+        return -EFAULT;
+    process->form = binding->form;
     int64_t result = call->serve(process, arguments);
+    process->form = NULL;
     if (result == -ENOSYS)
         sl_process_warn(process,
                         "system call %s (%" PRIu64 ") is not supported; it fails with ENOSYS%s",
@@ -223,13 +243,13 @@ void sl_process_system_call(struct sl_process *process)
     sl_alarm_check(process);
     if (process->end.ended)
         return;
-    int64_t result = serve(process, process->abi->number(process->cpu));
+    uint64_t number = process->abi->number(sl_hook_step(process));
+    int64_t result = process->hooks.step.missed ? -EFAULT : serve(process, number);
     sl_signals_deliver(process);
     if (process->end.ended)
         return;
-    uint64_t word_mask = UINT64_MAX >> (64 - 8 * process->abi->word_size);
     if (result < 0)
-        process->abi->fail(process->cpu, guest_errno(process, (int)-result));
+        process->abi->fail(sl_hook_step(process), guest_errno(process, (int)-result));
     else
-        process->abi->succeed(process->cpu, (uint64_t)result & word_mask);
+        process->abi->succeed(sl_hook_step(process), (uint64_t)result & sl_word_mask(process));
 }

@@ -24,7 +24,7 @@ struct sl_process_options {
 
 struct sl_process_end {
     bool ended;
-    int status;         /* the exit code, or 128 + N for signal N */
+    int status;         /* the exit code, or 128 + N for the host's signal N */
     const char *signal; /* the name of the signal that killed it, or NULL */
 };
 
@@ -42,9 +42,10 @@ void sl_process_destroy(struct sl_process *process);
  * EINTR for the guest, when one of the host's signal handlers runs, so the caller can stop. */
 void sl_process_system_call(struct sl_process *process);
 
-/* Kills the process with the signal that the ABI's `trap` table gives for the trap called NAME,
- * or with SIGILL if it gives none. */
-void sl_process_trap(struct sl_process *process, const char *name);
+/* Returns true if the ABI's hook for the trap called NAME has handled it, so that the instruction
+ * must run again. Otherwise kills the process: with SIGSEGV if the hook faulted, else with the
+ * signal in the ABI's `trap` table, else with SIGILL. */
+bool sl_process_trap(struct sl_process *process, const char *name);
 
 struct sl_process_end sl_process_end(const struct sl_process *process);
 

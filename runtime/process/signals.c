@@ -1,5 +1,8 @@
 #include "process/signals.h"
 
+#include <signal.h>
+#include <stdio.h>
+
 #include "process/state.h"
 
 enum {
@@ -55,11 +58,24 @@ static bool is_ignored(const struct sl_process *process, unsigned number)
     return has_disposition(process, number, "SIG_IGN");
 }
 
+/* The exit status is read on the host, so it has the host's number for a signal that both have. */
+static int host_number(const struct sl_process *process, unsigned number)
+{
+    for (int host = 1; host < NSIG; host++) {
+        const char *name = host == SIGIO ? "IO" : sigabbrev_np(host);
+        char full[sizeof "SIGSTKFLT"];
+        snprintf(full, sizeof full, "SIG%s", name ? name : "");
+        if (sl_equal(full, name_of(process, number)))
+            return host;
+    }
+    return (int)sl_min(number, KILLED_STATUS - 1);
+}
+
 static void kill_with(struct sl_process *process, unsigned number)
 {
     process->end = (struct sl_process_end){
         .ended = true,
-        .status = KILLED_STATUS + (int)number,
+        .status = KILLED_STATUS + host_number(process, number),
         .signal = name_of(process, number),
     };
 }
@@ -93,11 +109,9 @@ void sl_signals_deliver(struct sl_process *process)
     }
 }
 
-void sl_process_trap(struct sl_process *process, const char *name)
+void sl_signal_force(struct sl_process *process, uint64_t signal)
 {
-    unsigned number = sl_min(sl_guest_value(process, "trap", name), SL_SIGNAL_LIMIT);
-    if (!number)
-        number = number_of(process, "SIGILL");
+    unsigned number = sl_min(signal, SL_SIGNAL_LIMIT);
     if (has_handler(process, number) && !(process->signals.blocked & only(number)))
         sl_process_warn(process,
                         "the guest has a handler for %s, but signal handlers are not supported; "
@@ -271,14 +285,14 @@ static int64_t serve_tgkill(struct sl_process *process, const uint64_t *argument
 }
 
 const struct sl_call sl_signal_calls[] = {
-    {"kill", serve_kill, 0},
-    {"rt_sigaction", serve_sigaction, 0},
-    {"rt_sigpending", serve_sigpending, 0},
-    {"rt_sigprocmask", serve_sigprocmask, 0},
-    {"rt_sigqueueinfo", serve_tkill, 0},
-    {"rt_sigsuspend", serve_sigsuspend, 0},
-    {"sigaltstack", serve_sigaltstack, 0},
-    {"tgkill", serve_tgkill, 0},
-    {"tkill", serve_tkill, 0},
+    {"kill", serve_kill, 2},
+    {"rt_sigaction", serve_sigaction, 4},
+    {"rt_sigpending", serve_sigpending, 1},
+    {"rt_sigprocmask", serve_sigprocmask, 4},
+    {"rt_sigqueueinfo", serve_tkill, 2},
+    {"rt_sigsuspend", serve_sigsuspend, 2},
+    {"sigaltstack", serve_sigaltstack, 2},
+    {"tgkill", serve_tgkill, 3},
+    {"tkill", serve_tkill, 2},
     {0},
 };

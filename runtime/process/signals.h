@@ -35,4 +35,7 @@ bool sl_signal_interrupts(const struct sl_process *process, const char *name);
 /* Acts on the pending signals that are not blocked. */
 void sl_signals_deliver(struct sl_process *process);
 
+/* Kills the process with the guest's SIGNAL, as a fault does, whatever its mask and disposition. */
+void sl_signal_force(struct sl_process *process, uint64_t signal);
+
 #endif

@@ -11,7 +11,9 @@
 
 #include "process/clocks.h"
 #include "process/descriptors.h"
+#include "process/forms.h"
 #include "process/guest.h"
+#include "process/hooks.h"
 #include "process/identity.h"
 #include "process/inodes.h"
 #include "process/mappings.h"
@@ -19,16 +21,22 @@
 #include "process/signals.h"
 
 enum {
-    SL_ARGUMENT_COUNT = 6,
     SL_BUFFER_SIZE = 256 << 10,
+    SL_EXAMPLE_SIZE = 256, /* of an option that a message suggests */
 };
 
 /* A system call, under its name in the ABI's `syscall` table. SERVE returns the result or a
- * negated host errno. A call with nothing to do has no SERVE, and always gives RESULT. */
+ * negated host errno. A call with nothing to do has no SERVE. */
 struct sl_call {
     const char *name;
     int64_t (*serve)(struct sl_process *process, const uint64_t *argument);
-    int result;
+    int number; /* with SERVE, how many arguments it uses; without, the result */
+};
+
+/* How one entry of the ABI's `syscall` table is served. */
+struct sl_binding {
+    const struct sl_call *call; /* NULL until it is first made */
+    const struct sl_form *form; /* or NULL */
 };
 
 /* Each file's calls. A list ends with an empty entry. */
@@ -41,9 +49,10 @@ struct sl_process {
     struct sl_cpu *cpu;
     struct sl_space *space;
     const struct sl_process_options *options;
-    const struct sl_call **calls; /* in the order of the `syscall` table; NULL until first made */
-    void *warnings;               /* a search tree of those already given */
-    uint8_t *buffer;              /* SL_BUFFER_SIZE bytes that any one call may use */
+    struct sl_binding *calls;   /* in the order of the `syscall` table */
+    const struct sl_form *form; /* of the call that is being served, or NULL */
+    void *warnings;             /* a search tree of those already given */
+    uint8_t *buffer;            /* SL_BUFFER_SIZE bytes that any one call may use */
 
     char *sysroot;    /* canonical, or NULL */
     char *executable; /* what /proc/self/exe leads to on the host */
@@ -55,6 +64,7 @@ struct sl_process {
     struct sl_signals signals;
     struct sl_alarm alarm;
     struct sl_identity identity;
+    struct sl_hooks hooks;
     struct sl_process_end end;
 };
 
@@ -66,6 +76,11 @@ void sl_process_warn(struct sl_process *process, const char *format, ...)
 static inline int64_t sl_result(int64_t returned)
 {
     return returned < 0 ? -errno : returned;
+}
+
+static inline uint64_t sl_word_mask(const struct sl_process *process)
+{
+    return UINT64_MAX >> (64 - 8 * process->abi->word_size);
 }
 
 static inline uint64_t sl_min(uint64_t a, uint64_t b)

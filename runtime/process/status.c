@@ -52,6 +52,9 @@ static int write_status(struct sl_process *process, const char *layout, int dire
     set_stamp(&record, "btime", "btime_nsec", status.stx_btime);
     set_stamp(&record, "ctime", "ctime_nsec", status.stx_ctime);
     set_stamp(&record, "mtime", "mtime_nsec", status.stx_mtime);
+    if (record.layout->size && (sl_record_get(&record, "ino") != status.stx_ino ||
+                                sl_record_get_signed(&record, "size") != (int64_t)status.stx_size))
+        return -EOVERFLOW;
     return sl_record_store(&record, address);
 }
 
@@ -102,6 +105,8 @@ static int write_file_system(struct sl_process *process, int host, uint64_t addr
     sl_record_set(&record, "namelen", status.f_namelen);
     sl_record_set(&record, "frsize", status.f_frsize);
     sl_record_set(&record, "flags", status.f_flags);
+    if (record.layout->size && sl_record_get(&record, "blocks") != status.f_blocks)
+        return -EOVERFLOW;
     return sl_record_store(&record, address);
 }
 
@@ -159,7 +164,7 @@ static int64_t serve_truncate(struct sl_process *process, const uint64_t *argume
     int host = sl_path_open(process, sl_path_working_directory(process), argument[0], 0);
     if (host < 0)
         return host;
-    int result = truncate(sl_host_link(host, link), sl_guest_signed(process, argument[1]));
+    int result = truncate(sl_host_link(host, link), (off_t)argument[1]);
     result = changed(process, result, host, SL_INODE_MODIFIED);
     close(host);
     sl_space_check_files(process->space);
@@ -222,7 +227,7 @@ static int read_stamp(struct sl_process *process, uint64_t address, unsigned ind
         return 0;
     struct sl_record record = sl_record(process, "timespec");
     int result = sl_record_load(&record, address + index * record.layout->size);
-    uint64_t fraction = sl_record_get(&record, "nsec");
+    uint64_t fraction = sl_time_fraction(&record);
     if (result < 0 || sl_guest_is(process, "utime", "UTIME_NOW", fraction))
         return result;
     if (sl_guest_is(process, "utime", "UTIME_OMIT", fraction))
@@ -269,20 +274,20 @@ static int64_t serve_utimensat(struct sl_process *process, const uint64_t *argum
 }
 
 const struct sl_call sl_status_calls[] = {
-    {"faccessat", serve_faccessat, 0},
-    {"faccessat2", serve_faccessat2, 0},
-    {"fchmod", serve_fchmod, 0},
-    {"fchmodat", serve_fchmodat, 0},
-    {"fchmodat2", serve_fchmodat2, 0},
-    {"fchown", serve_fchown, 0},
-    {"fchownat", serve_fchownat, 0},
-    {"fstat", serve_fstat, 0},
-    {"fstatfs", serve_fstatfs, 0},
-    {"newfstatat", serve_fstatat, 0},
-    {"statfs", serve_statfs, 0},
-    {"statx", serve_statx, 0},
-    {"truncate", serve_truncate, 0},
-    {"utimensat", serve_utimensat, 0},
+    {"faccessat", serve_faccessat, 3},
+    {"faccessat2", serve_faccessat2, 4},
+    {"fchmod", serve_fchmod, 2},
+    {"fchmodat", serve_fchmodat, 3},
+    {"fchmodat2", serve_fchmodat2, 4},
+    {"fchown", serve_fchown, 3},
+    {"fchownat", serve_fchownat, 5},
+    {"fstat", serve_fstat, 2},
+    {"fstatfs", serve_fstatfs, 2},
+    {"newfstatat", serve_fstatat, 4},
+    {"statfs", serve_statfs, 2},
+    {"statx", serve_statx, 5},
+    {"truncate", serve_truncate, 2},
+    {"utimensat", serve_utimensat, 4},
     /* No file system seems to have extended attributes. */
     {"fgetxattr", NULL, -EOPNOTSUPP},
     {"flistxattr", NULL, -EOPNOTSUPP},

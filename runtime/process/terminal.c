@@ -47,9 +47,15 @@ static int ask_host(const struct request *request, unsigned long code, const voi
     return (int)sl_result(ioctl(request->host, code, argument));
 }
 
-/* Where RECORD keeps the character that the host keeps at INDEX, or NULL. */
-static uint8_t *character(struct sl_record *record, unsigned index)
+/* Where RECORD keeps the character that the host keeps at INDEX, or NULL. POSIX lets VMIN and VTIME
+ * share the places of VEOF and VEOL, and then the host's local MODES say which pair is there. */
+static uint8_t *character(struct sl_record *record, unsigned index, tcflag_t modes)
 {
+    bool shared = sl_choice_to_guest(record->process, &characters, VMIN) ==
+                  sl_choice_to_guest(record->process, &characters, VEOF);
+    if (shared &&
+        (modes & ICANON ? index == VMIN || index == VTIME : index == VEOF || index == VEOL))
+        return NULL;
     struct sl_abi_field field = sl_record_field(record, "cc");
     unsigned place = sl_choice_to_guest(record->process, &characters, index);
     return place < field.size ? record->bytes + field.offset + place : NULL;
@@ -69,7 +75,7 @@ static int get_modes(const struct request *request)
     sl_record_set(&record, "lflag", sl_flags_to_guest(process, &local_modes, modes.c_lflag));
     sl_record_set(&record, "line", modes.c_line);
     for (unsigned i = 0; i < NCCS; i++) {
-        uint8_t *place = character(&record, i);
+        uint8_t *place = character(&record, i, modes.c_lflag);
         if (place)
             *place = modes.c_cc[i];
     }
@@ -90,7 +96,7 @@ static int set_modes(const struct request *request)
     modes.c_cflag = sl_flags_to_host(process, &control_modes, sl_record_get(&record, "cflag"));
     modes.c_lflag = sl_flags_to_host(process, &local_modes, sl_record_get(&record, "lflag"));
     for (unsigned i = 0; i < NCCS; i++) {
-        const uint8_t *place = character(&record, i);
+        const uint8_t *place = character(&record, i, modes.c_lflag);
         if (place)
             modes.c_cc[i] = *place;
     }
@@ -232,6 +238,6 @@ static int64_t serve_ioctl(struct sl_process *process, const uint64_t *argument)
 }
 
 const struct sl_call sl_terminal_calls[] = {
-    {"ioctl", serve_ioctl, 0},
+    {"ioctl", serve_ioctl, 3},
     {0},
 };

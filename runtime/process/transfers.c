@@ -128,9 +128,9 @@ static int64_t transfer_at(struct sl_process *process, const uint64_t *argument,
 static int64_t transfer_with_flags(struct sl_process *process, const uint64_t *argument,
                                    enum direction direction)
 {
-    if ((uint32_t)argument[5])
+    if ((uint32_t)argument[4])
         return -EOPNOTSUPP;
-    if (sl_guest_signed(process, argument[3]) == -1)
+    if ((int64_t)argument[3] == -1)
         return transfer(process, argument, direction, true, SL_FILE_POSITION);
     return transfer_at(process, argument, direction, true);
 }
@@ -189,20 +189,21 @@ static int64_t serve_pwritev2(struct sl_process *process, const uint64_t *argume
 struct end {
     struct sl_file *file;
     uint64_t pointer; /* to the guest's offset, or null to use the file's position */
+    unsigned size;    /* of that offset */
     int64_t offset;
 };
 
 static int find_end(struct sl_process *process, uint64_t descriptor, uint64_t pointer,
-                    struct end *end)
+                    unsigned size, struct end *end)
 {
-    *end = (struct end){sl_descriptor_file(process, descriptor), pointer, SL_FILE_POSITION};
+    *end = (struct end){sl_descriptor_file(process, descriptor), pointer, size, SL_FILE_POSITION};
     if (!end->file)
         return -EBADF;
     if (!pointer)
         return 0;
-    if (sl_guest_load(process, pointer, sizeof end->offset, (uint64_t *)&end->offset) < 0)
+    if (sl_guest_load(process, pointer, size, (uint64_t *)&end->offset) < 0)
         return -EFAULT;
-    return end->offset < 0 ? -EINVAL : 0;
+    return (uint64_t)end->offset >> (8 * size - 1) ? -EINVAL : 0;
 }
 
 static int advance_end(struct sl_process *process, struct end *end, int64_t count)
@@ -210,7 +211,7 @@ static int advance_end(struct sl_process *process, struct end *end, int64_t coun
     if (!end->pointer)
         return 0;
     end->offset += count;
-    return sl_guest_store(process, end->pointer, sizeof end->offset, end->offset);
+    return sl_guest_store(process, end->pointer, end->size, end->offset);
 }
 
 /* The source must be a regular file, which can take back what could not be written. */
@@ -240,22 +241,32 @@ static int64_t copy_file(struct sl_process *process, struct end *from, struct en
     }
 }
 
-static int64_t serve_sendfile(struct sl_process *process, const uint64_t *argument)
+static int64_t send_file(struct sl_process *process, const uint64_t *argument, unsigned size)
 {
     struct end from, to;
     int result;
-    if ((result = find_end(process, argument[0], 0, &to)) < 0 ||
-        (result = find_end(process, argument[1], argument[2], &from)) < 0)
+    if ((result = find_end(process, argument[0], 0, size, &to)) < 0 ||
+        (result = find_end(process, argument[1], argument[2], size, &from)) < 0)
         return result;
     return copy_file(process, &from, &to, argument[3]);
+}
+
+static int64_t serve_sendfile(struct sl_process *process, const uint64_t *argument)
+{
+    return send_file(process, argument, process->abi->word_size);
+}
+
+static int64_t serve_sendfile64(struct sl_process *process, const uint64_t *argument)
+{
+    return send_file(process, argument, sizeof(int64_t));
 }
 
 static int64_t serve_copy_file_range(struct sl_process *process, const uint64_t *argument)
 {
     struct end from, to;
     int result;
-    if ((result = find_end(process, argument[0], argument[1], &from)) < 0 ||
-        (result = find_end(process, argument[2], argument[3], &to)) < 0)
+    if ((result = find_end(process, argument[0], argument[1], sizeof(int64_t), &from)) < 0 ||
+        (result = find_end(process, argument[2], argument[3], sizeof(int64_t), &to)) < 0)
         return result;
     if (!to.file->regular || (uint32_t)argument[5])
         return -EINVAL;
@@ -263,19 +274,20 @@ static int64_t serve_copy_file_range(struct sl_process *process, const uint64_t 
 }
 
 const struct sl_call sl_transfer_calls[] = {
-    {"copy_file_range", serve_copy_file_range, 0},
-    {"pread64", serve_pread, 0},
-    {"preadv", serve_preadv, 0},
-    {"preadv2", serve_preadv2, 0},
-    {"pwrite64", serve_pwrite, 0},
-    {"pwritev", serve_pwritev, 0},
-    {"pwritev2", serve_pwritev2, 0},
-    {"read", serve_read, 0},
-    {"readv", serve_readv, 0},
-    {"sendfile", serve_sendfile, 0},
+    {"copy_file_range", serve_copy_file_range, 6},
+    {"pread64", serve_pread, 4},
+    {"preadv", serve_preadv, 4},
+    {"preadv2", serve_preadv2, 5},
+    {"pwrite64", serve_pwrite, 4},
+    {"pwritev", serve_pwritev, 4},
+    {"pwritev2", serve_pwritev2, 5},
+    {"read", serve_read, 3},
+    {"readv", serve_readv, 3},
+    {"sendfile", serve_sendfile, 4},
+    {"sendfile64", serve_sendfile64, 4},
     /* Programs take this to mean that their files cannot be spliced, and read and write. */
     {"splice", NULL, -EINVAL},
-    {"write", serve_write, 0},
-    {"writev", serve_writev, 0},
+    {"write", serve_write, 3},
+    {"writev", serve_writev, 3},
     {0},
 };

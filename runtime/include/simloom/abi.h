@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 struct sl_cpu;
+struct sl_space;
 
 struct sl_abi_constant {
     const char *name;
@@ -34,12 +35,32 @@ struct sl_abi_layout {
     unsigned size;
 };
 
+/* One run of a hook. An access that the guest could not make sets `missed`; the hook then returns
+ * at once, and its result is void. */
+struct sl_abi_step {
+    struct sl_cpu *cpu;
+    struct sl_space *space;
+    bool missed;
+};
+
+/* A hook's accesses, which no cache sees. Values are in the host's byte order. */
+uint64_t sl_abi_load(struct sl_abi_step *step, uint64_t address, unsigned size);
+void sl_abi_store(struct sl_abi_step *step, uint64_t address, unsigned size, uint64_t value);
+
+/* What the kernel does about one of the ISA's traps, so that the instruction can run again. */
+struct sl_abi_handler {
+    const char *trap;
+    void (*handle)(struct sl_abi_step *step);
+};
+
 struct sl_abi {
     const char *architecture;        /* as uname reports it */
-    const char *debian_architecture; /* as dpkg names it */
+    const char *debian_architecture; /* as dpkg names it, or NULL if Debian has no such port */
+    const char *compiler;            /* the command that builds a program, for messages */
     unsigned elf_machine;
     unsigned word_size; /* bytes in a pointer or a long */
     bool big_endian;
+    bool aligned_pairs;             /* an argument of two words starts at an even index */
     uint64_t hardware_capabilities; /* AT_HWCAP */
     uint64_t stack_top;             /* the end of the address space */
     uint64_t program_base;          /* where a position-independent program is loaded */
@@ -50,11 +71,17 @@ struct sl_abi {
     size_t layout_count;
 
     /* The description's hooks. All values are zero-extended words. */
-    void (*start)(struct sl_cpu *cpu, uint64_t stack);
-    uint64_t (*number)(struct sl_cpu *cpu);
-    uint64_t (*argument)(struct sl_cpu *cpu, uint64_t index);
-    void (*succeed)(struct sl_cpu *cpu, uint64_t value);
-    void (*fail)(struct sl_cpu *cpu, uint64_t error); /* a positive guest errno */
+    void (*start)(struct sl_abi_step *step, uint64_t stack);
+    uint64_t (*number)(struct sl_abi_step *step);
+    uint64_t (*argument)(struct sl_abi_step *step, uint64_t index);
+    void (*succeed)(struct sl_abi_step *step, uint64_t value);
+    void (*fail)(struct sl_abi_step *step, uint64_t error); /* a positive guest errno */
+
+    /* These may be NULL. With the first, `pipe` gives both its descriptors as results. */
+    void (*second_result)(struct sl_abi_step *step, uint64_t value);
+    void (*set_thread_pointer)(struct sl_abi_step *step, uint64_t address);
+
+    const struct sl_abi_handler *handlers; /* ends with an empty entry */
 };
 
 #endif
