@@ -153,15 +153,35 @@ static struct value *load(const struct scope *scope, const struct builtin *built
 static struct value *store(const struct scope *scope, const struct builtin *builtin,
                            const struct expression *call)
 {
-    struct value *address = address_argument(scope, call, 0);
-    struct value *value = check_typed(scope, call->operands.items[1], BITS(builtin->detail));
-    return perform(scope, make_primitive(scope, PRIMITIVE_STORE, OPEN, VALUES(address, value)),
-                   NULL);
+    if (call->operands.count > 2 && scope->realm == REALM_ABI)
+        return scope_error(scope, call->at, "a store takes a mask only in the code of an ISA");
+    value_list arguments = {0};
+    PUSH(scope->arena, arguments, address_argument(scope, call, 0));
+    for (size_t i = 1; i < call->operands.count; i++)
+        PUSH(scope->arena, arguments, check_typed(scope, call->operands.items[i], BITS(builtin->detail)));
+    return perform(scope, make_primitive(scope, PRIMITIVE_STORE, OPEN, arguments), NULL);
+}
+
+static struct value *rarely(const struct scope *scope, const struct builtin *builtin, const struct expression *call)
+{
+    struct value *condition = check_typed(scope, call->operands.items[0], TRUTH);
+    return condition->kind == VALUE_CONSTANT ? condition : perform(scope, make_primitive(scope, builtin->detail, TRUTH, VALUES(condition)), NULL);
+}
+
+/* A read has a ninth bit, for the end of the input. */
+static struct value *console(const struct scope *scope, const struct builtin *builtin, const struct expression *call)
+{
+    if (!call->operands.count)
+        return perform(scope, make_primitive(scope, builtin->detail, BITS(9), (value_list){0}), NULL);
+    struct value *byte = check_typed(scope, call->operands.items[0], BITS(8));
+    return perform(scope, make_primitive(scope, builtin->detail, OPEN, VALUES(byte)), NULL);
 }
 
 static struct value *transfer(const struct scope *scope, const struct builtin *builtin,
                               const struct expression *call)
 {
+    if (builtin->detail == PRIMITIVE_ANNUL && !scope->component->isa->has_delay_slots)
+        return scope_error(scope, call->at, "there is no slot to annul without `delay_slots = 1;`");
     value_list arguments = {0};
     if (call->operands.count)
         PUSH(scope->arena, arguments, address_argument(scope, call, 0));
@@ -265,12 +285,17 @@ static const struct builtin builtins[] = {
     {"load16", "address", REALMS_OF_MEMORY, 1, 1, load, 16},
     {"load32", "address", REALMS_OF_MEMORY, 1, 1, load, 32},
     {"load64", "address", REALMS_OF_MEMORY, 1, 1, load, 64},
-    {"store8", "address, value", REALMS_OF_MEMORY, 2, 2, store, 8},
-    {"store16", "address, value", REALMS_OF_MEMORY, 2, 2, store, 16},
-    {"store32", "address, value", REALMS_OF_MEMORY, 2, 2, store, 32},
-    {"store64", "address, value", REALMS_OF_MEMORY, 2, 2, store, 64},
-    {"jump", "target", REALM_INSTRUCTION, 1, 1, transfer, PRIMITIVE_JUMP},
-    {"system_call", "", REALM_INSTRUCTION, 0, 0, transfer, PRIMITIVE_SYSTEM_CALL},
+    {"store8", "address, value[, mask]", REALMS_OF_MEMORY, 2, 3, store, 8},
+    {"store16", "address, value[, mask]", REALMS_OF_MEMORY, 2, 3, store, 16},
+    {"store32", "address, value[, mask]", REALMS_OF_MEMORY, 2, 3, store, 32},
+    {"store64", "address, value[, mask]", REALMS_OF_MEMORY, 2, 3, store, 64},
+    {"jump", "target", REALMS_OF_ISA, 1, 1, transfer, PRIMITIVE_JUMP},
+    {"annul", "", REALMS_OF_ISA, 0, 0, transfer, PRIMITIVE_ANNUL},
+    {"rarely", "condition", REALMS_OF_ISA, 1, 1, rarely, PRIMITIVE_RARELY},
+    {"halt", "status", REALMS_OF_ISA, 1, 1, console, PRIMITIVE_HALT},
+    {"console_read", "", REALMS_OF_ISA, 0, 0, console, PRIMITIVE_CONSOLE_READ},
+    {"console_write", "byte", REALMS_OF_ISA, 1, 1, console, PRIMITIVE_CONSOLE_WRITE},
+    {"system_call", "", REALMS_OF_ISA, 0, 0, transfer, PRIMITIVE_SYSTEM_CALL},
     {"raise", "trap, value", REALMS_OF_ISA, 2, 2, raise_trap, 0},
     {"float_add", "a, b, rounding", REALMS_OF_ISA, 3, 3, float_compute, 2},
     {"float_sub", "a, b, rounding", REALMS_OF_ISA, 3, 3, float_compute, 2},
@@ -307,8 +332,7 @@ static const struct builtin_value {
 
 static struct value *report_misplaced(const struct scope *scope, struct name name, unsigned realms)
 {
-    const char *where = realms == REALM_INSTRUCTION  ? "the body of an instruction"
-                        : realms == REALM_POLICY     ? "the code of a replacement policy"
+    const char *where =  realms == REALM_POLICY     ? "the code of a replacement policy"
                         : realms == REALMS_OF_MODELS ? "the code of a predictor or a policy"
                         : realms == REALMS_OF_MEMORY ? "the code of an ISA or an ABI"
                         : realms == REALMS_OF_CODE   ? "code"

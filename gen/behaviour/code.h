@@ -40,7 +40,7 @@ struct storage {
 struct variable {
     const char *symbol;
     struct type type;
-    const struct value *definition; /* its first value; NULL for a parameter */
+    const struct value *definition; /* its first value, if that is known */
     bool assigned;                  /* it may have another */
 };
 
@@ -56,10 +56,15 @@ enum primitive {
     PRIMITIVE_READ_CONTROL,    /* (number) */
     PRIMITIVE_WRITE_CONTROL,   /* (number, value) */
     PRIMITIVE_LOAD,            /* (address) */
-    PRIMITIVE_STORE,           /* (address, value) */
+    PRIMITIVE_STORE,           /* (address, value), or with a mask after them */
     PRIMITIVE_JUMP,            /* (target) */
     PRIMITIVE_RAISE,           /* (value), with the trap in `detail` */
     PRIMITIVE_SYSTEM_CALL,
+    PRIMITIVE_ANNUL,
+    PRIMITIVE_HALT, /* (status) */
+    PRIMITIVE_CONSOLE_READ,
+    PRIMITIVE_CONSOLE_WRITE, /* (byte) */
+    PRIMITIVE_RARELY,        /* (condition) */
     PRIMITIVE_RANDOM,       /* (bound) */
     PRIMITIVE_INDEX_OF_MIN, /* (array) */
     PRIMITIVE_FLOAT,        /* (numbers..., rounding), with the operation in `detail` */
@@ -130,6 +135,8 @@ enum effect {
     EFFECT_JUMPS = 1 << 5,
     EFFECT_RANDOM = 1 << 6,
     EFFECT_USES_TIME = 1 << 7,
+    EFFECT_ANNULS = 1 << 8,
+    EFFECT_CALLS_SYSTEM = 1 << 9,
 };
 
 /* The body of a `fn` at one set of widths, of a hook, or of an instruction. */

@@ -13,6 +13,9 @@ unsigned primitive_effects(enum primitive primitive)
         return EFFECT_USES_PC;
     case PRIMITIVE_JUMP:
         return EFFECT_USES_PC | EFFECT_JUMPS;
+    case PRIMITIVE_ANNUL:
+        return EFFECT_USES_PC | EFFECT_ANNULS;
+    case PRIMITIVE_RARELY:
     case PRIMITIVE_LOAD:
     case PRIMITIVE_RAISE:
     case PRIMITIVE_FLOAT:
@@ -29,8 +32,12 @@ unsigned primitive_effects(enum primitive primitive)
     case PRIMITIVE_READ_CONTROL:
     case PRIMITIVE_WRITE_CONTROL:
         return EFFECT_CAREFUL | EFFECT_WRITES | EFFECT_USES_PC;
-    case PRIMITIVE_SET_FLOAT_FLAGS:
     case PRIMITIVE_SYSTEM_CALL:
+        return EFFECT_CAREFUL | EFFECT_WRITES | EFFECT_CALLS_SYSTEM;
+    case PRIMITIVE_SET_FLOAT_FLAGS:
+    case PRIMITIVE_HALT:
+    case PRIMITIVE_CONSOLE_READ:
+    case PRIMITIVE_CONSOLE_WRITE:
         return EFFECT_CAREFUL | EFFECT_WRITES;
     default:
         return EFFECT_CAREFUL;
@@ -61,6 +68,13 @@ static void add_value(struct summary *summary, const struct value *value)
     }
 }
 
+/* A quick step has given up before it could find this true. */
+static bool is_rare(const struct value *condition)
+{
+    const struct value *definition = condition->kind == VALUE_VARIABLE && !condition->variable->assigned ? condition->variable->definition : NULL;
+    return definition && definition->kind == VALUE_PRIMITIVE && definition->primitive == PRIMITIVE_RARELY;
+}
+
 static void add_actions(struct summary *summary, action_list actions)
 {
     FOR_EACH (action, actions) {
@@ -73,6 +87,8 @@ static void add_actions(struct summary *summary, action_list actions)
         add_actions(&other, action->otherwise);
         struct summary body = {0};
         add_actions(&body, action->body);
+        if (action->kind == ACTION_IF && is_rare(action->value))
+            body.effects &= ~(EFFECT_CAREFUL | EFFECT_WRITES);
         add(summary, body.effects);
         if (action->kind == ACTION_LOOP)
             add(summary, body.effects);
@@ -114,6 +130,12 @@ unsigned effects_paths_without(action_list actions, unsigned primitives)
             return returns;
     }
     return returns | ENDING_FALLS;
+}
+
+void effects_bind_parameters(const struct value *call)
+{
+    for (size_t i = 0; i < call->function->parameters.count; i++)
+        call->function->parameters.items[i]->definition = call->arguments.items[i];
 }
 
 void effects_visit(action_list actions, void (*visit)(const struct action *action, void *context),

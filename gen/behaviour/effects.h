@@ -20,6 +20,9 @@ enum ending {
 /* How the paths through ACTIONS end that perform none of the set PRIMITIVES. */
 unsigned effects_paths_without(action_list actions, unsigned primitives);
 
+/* Makes the arguments of CALL the definitions of its function's parameters, until the next time. */
+void effects_bind_parameters(const struct value *call);
+
 /* Calls VISIT for each action, nested ones included. */
 void effects_visit(action_list actions, void (*visit)(const struct action *action, void *context),
                    void *context);

@@ -176,7 +176,7 @@ static struct value *call_function(const struct scope *scope, struct entry *entr
     if (!wants_result)
         scope_act(scope, (struct action){ACTION_PERFORM, .value = value});
     else if (function->result.width &&
-             function->effects & (EFFECT_WRITES | EFFECT_MAY_MISS | EFFECT_RANDOM | EFFECT_CAREFUL))
+             function->effects & ~(EFFECT_USES_STATE | EFFECT_USES_PC | EFFECT_USES_TIME))
         return scope_hoist(scope, value);
     return value;
 }

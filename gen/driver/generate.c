@@ -15,13 +15,12 @@
 static const struct machine *load_runnable(const struct invocation *invocation, const char *name)
 {
     const struct machine *machine = machine_load(invocation->library, name, invocation->settings);
-    if (!machine || (machine->isa && machine->abi))
+    if (!machine || machine->isa)
         return machine;
-    const char *missing = machine->isa ? "abi" : "isa";
     report_error(invocation->diagnostics, machine->component->declaration->name.at,
-                 "'%s' has no %s, so it cannot run programs; set `%s`, or extend a machine from "
+                 "'%s' has no isa, so it cannot run programs; set `isa`, or extend a machine from "
                  "`simloom list`",
-                 machine->name, missing, missing);
+                 machine->name);
     return NULL;
 }
 
@@ -49,7 +48,8 @@ static bool run_simulator(struct invocation *invocation, const char *name,
     const struct machine *machine = load_runnable(invocation, name);
     struct sl_error error;
     if (!machine || !pass_on(invocation, sl_options_check(options, &error), &error) ||
-        (options->statistics && !spares_descriptions(invocation, options->statistics)))
+        (options->statistics && !spares_descriptions(invocation, options->statistics)) ||
+ (options->trace && !spares_descriptions(invocation, options->trace)))
         return false;
     const char *path = simulator_build(&invocation->installation, machine,
                                        (struct simulator_options){.quiet = options->quiet});

@@ -17,7 +17,7 @@ struct emitted_file {
 
 typedef VECTOR(struct emitted_file *) emitted_list;
 
-/* MACHINE must have an ISA and an ABI. A PORTABLE simulator, and any for a host other than x86-64,
+/* MACHINE must have an ISA. A PORTABLE simulator, and any for a host other than x86-64,
  * fuses the sequences that the ISA lists. Any other has templates, and splices whole blocks. */
 emitted_list emit_machine(struct arena *arena, const struct machine *machine, bool portable);
 

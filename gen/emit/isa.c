@@ -42,6 +42,33 @@ static void write_forms(struct text *out, const struct isa *isa)
     text_line(out, "};\n");
 }
 
+static void write_absent_forms(struct text *out, const struct isa *isa)
+{
+    text_line(out, "static const struct sl_absent_form absent_forms[] = {");
+    FOR_EACH (form, isa->absent_forms)
+        text_line(out, "{%#" PRIx64 ", %#" PRIx64 ", %s, %s},", form.mask, form.match,
+                  symbol_quote(out->arena, form.name), symbol_quote(out->arena, form.extension));
+    text_line(out, "{0},\n};\n");
+}
+
+static void write_state_parts(struct text *out, const struct isa *isa)
+{
+    text_line(out, "static const struct sl_state_part state_parts[] = {");
+    FOR_EACH (storage, isa->component->behaviour.storages) {
+        uint64_t count = storage->dimensions.count > 0;
+        FOR_EACH (size, storage->dimensions)
+            count *= size;
+        text_line(out, "{%s, offsetof(struct isa_state, %s), %u, %" PRIu64 ", %s",
+                  symbol_quote(out->arena, storage->name.text), storage->symbol, width_in_bytes(storage->type.width), count,
+                  storage->register_names.count ? "(const char *const[]){" : "NULL},");
+        FOR_EACH (name, storage->register_names)
+            text_line(out, "%s,", symbol_quote(out->arena, arena_format(out->arena, "%s%s", storage->prefix, name)));
+        if (storage->register_names.count)
+            text_line(out, "}},");
+    }
+    text_line(out, "{0},\n};\n");
+}
+
 static void write_lengths(struct text *out, const struct isa *isa)
 {
     text_line(out, "static const struct sl_length_class lengths[] = {");
@@ -78,7 +105,7 @@ static void write_operations(struct text *out, const struct isa *isa)
     FOR_EACH (operation, isa->operations)
         text_line(out, "case isa_op_%s:\nexecute_%s(&step, operands);\nbreak;", operation->symbol,
                   operation->symbol);
-    text_line(out, "}\ngiven->taken = step.taken;\ngiven->target = step.target;\n}\n");
+    text_line(out, "}\ngiven->taken = step.taken;\ngiven->annulled = step.annulled;\ngiven->target = step.target;\n}\n");
 }
 
 void emit_isa(struct emitter *emitter)
@@ -89,6 +116,8 @@ void emit_isa(struct emitter *emitter)
     struct text *out = emitter->out;
     emit_decoder(emitter);
     write_forms(out, isa);
+    write_absent_forms(out, isa);
+    write_state_parts(out, isa);
     write_lengths(out, isa);
     write_operations(out, isa);
 
@@ -105,10 +134,12 @@ void emit_isa(struct emitter *emitter)
     text_line(out, "const struct sl_isa machine_isa = {\n.name = %s,",
               symbol_quote(out->arena, isa->component->declaration->name.text));
     text_line(out, ".big_endian = %d,\n.address_width = %u,", isa->big_endian, isa->address_width);
+    text_line(out, ".elf_machine = %u,", isa->elf_machine);
     text_line(out, ".shortest = %u,\n.longest = %u,\n.alignment = %u,", isa->lengths.items[0],
               isa->longest, all_lengths & -all_lengths);
     text_line(out, ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"
                    ".trap_names = trap_names,\n.operations = operations,\n"
-                   ".operation_count = isa_operation_count,\n.forms = forms,\n.reset = reset,\n"
+                   ".operation_count = isa_operation_count,\n.forms = forms,\n.absent_forms = absent_forms,\n"
+".state_parts = state_parts,\n.reset = reset,\n"
                    ".decode = decode,\n.execute = execute,\n.extract = extract,\n};");
 }

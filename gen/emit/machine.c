@@ -58,12 +58,13 @@ static void write_settings(struct text *out, const resolved_list *settings)
 
 static void write_model(struct emitter *emitter)
 {
-    static const char *const parts[] = {"isa", "abi", "hierarchy", "predictors"};
+    static const char *const parts[] = {"isa", "hierarchy", "predictors", "abi"};
     const struct machine *machine = emitter->machine;
     emit_begin(emitter, "machine.c", "The machine's settings, and the simulator's main function");
     struct text *out = emitter->out;
     text_line(out, "#include \"simloom/model.h\"\n");
-    for (size_t i = 0; i < COUNT_OF(parts); i++)
+    size_t part_count = COUNT_OF(parts) - !machine->abi;
+    for (size_t i = 0; i < part_count; i++)
         text_line(out, "extern const struct sl_%s machine_%s;", parts[i], parts[i]);
     struct text handlers = text_start(out->arena);
     for (enum sl_mode mode = 0; mode < SL_MODE_COUNT; mode++) {
@@ -78,7 +79,8 @@ static void write_model(struct emitter *emitter)
     text_line(out, ".settings = settings,\n.setting_count = sizeof settings / sizeof *settings,");
     text_line(out, ".frequency = %" PRIu64 ",\n.mispredict_penalty = %" PRIu64 ",",
               machine->frequency, machine->mispredict_penalty);
-    for (size_t i = 0; i < COUNT_OF(parts); i++)
+    text_line(out, ".memory_size = %" PRIu64 ",", machine->memory_size);
+    for (size_t i = 0; i < part_count; i++)
         text_line(out, ".%s = &machine_%s,", parts[i], parts[i]);
     text_line(out, ".handlers = {%s},\n.needs_x86_64_v3 = SL_NEEDS_X86_64_V3,\n};\n",
               handlers.data);
@@ -95,7 +97,8 @@ emitted_list emit_machine(struct arena *arena, const struct machine *machine, bo
     for (enum sl_mode mode = SL_MODE_COUNT; mode-- > 0;)
         emit_handlers(&emitter, mode);
     emit_caches(&emitter);
-    emit_abi(&emitter);
+    if (machine->abi)
+        emit_abi(&emitter);
     write_model(&emitter);
     return emitter.files;
 }

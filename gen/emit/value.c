@@ -300,19 +300,36 @@ static const char *more_arguments(const struct writer *writer, const struct valu
     return text.data;
 }
 
+/* Converts between the ISA's byte order and the host's. */
+static struct phrase in_order(const struct writer *writer, struct phrase phrase, unsigned size)
+{
+    return writer->dialect->isa->big_endian && size > 1 ? SIMPLE("sl_swap(%s, %u)", phrase.text, size) : phrase;
+}
+
 static struct phrase write_access(const struct writer *writer, const struct value *value)
 {
     const char *address = whole(writer, value->arguments.items[0]);
-    const struct value *data =
-        value->primitive == PRIMITIVE_LOAD ? value : value->arguments.items[1];
-    unsigned size = data->type.width / 8;
-    const struct dialect *dialect = writer->dialect;
-    struct phrase phrase = data == value ? SIMPLE("%s(step, %s, %u)", dialect->load, address, size)
-                                         : write(writer, data);
-    if (dialect->isa->big_endian && size > 1)
-        phrase = SIMPLE("sl_swap(%s, %u)", phrase.text, size);
-    return data == value ? phrase
-                         : SIMPLE("%s(step, %s, %u, %s)", dialect->store, address, size, phrase.text);
+    if (value->primitive == PRIMITIVE_LOAD) {
+        unsigned size = value->type.width / 8;
+        return in_order(writer, SIMPLE("%s(step, %s, %u)", writer->dialect->load, address, size), size);
+    }
+    unsigned size = value->arguments.items[1]->type.width / 8;
+    struct text data = text_start(writer->arena);
+    for (size_t i = 1; i < value->arguments.count; i++)
+        text_add(&data, ", %s", in_order(writer, write(writer, value->arguments.items[i]), size).text);
+    return SIMPLE("%s%s(step, %s, %u%s)", writer->dialect->store, value->arguments.count > 2 ? "_masked" : "", address, size, data.data);
+}
+
+/* The host keeps the even register of a pair in the low half. */
+static const char *in_pair_order(struct arena *arena, const struct operand *operand, const char *value)
+{
+    return operand->pair == PAIR_HIGH ? arena_format(arena, "sl_swap_halves(%s)", value) : value;
+}
+
+static struct phrase write_register(const struct writer *writer, const struct operand *operand)
+{
+    struct phrase phrase = SIMPLE("SL_GET_%s(%s, %s)", operand->pair ? "PAIR" : "REGISTER", operand->registers->symbol, operand->symbol);
+    return SIMPLE("%s", in_pair_order(writer->arena, operand, phrase.text));
 }
 
 static struct phrase write_index_of_min(const struct writer *writer, const struct value *array)
@@ -335,6 +352,11 @@ static struct phrase write_primitive(const struct writer *writer, const struct v
         [PRIMITIVE_WRITE_CONTROL] = "isa_control_write(step",
         [PRIMITIVE_JUMP] = "sl_jump(step",
         [PRIMITIVE_SYSTEM_CALL] = "sl_system_call(step",
+        [PRIMITIVE_ANNUL] = "sl_annul(step",
+        [PRIMITIVE_HALT] = "sl_cpu_halt(step->cpu",
+        [PRIMITIVE_CONSOLE_READ] = "sl_console_read(step->cpu",
+        [PRIMITIVE_CONSOLE_WRITE] = "sl_console_write(step->cpu",
+        [PRIMITIVE_RARELY] = "sl_rarely(step",
     };
     switch (value->primitive) {
     case PRIMITIVE_PC:
@@ -372,8 +394,7 @@ static struct phrase write(const struct writer *writer, const struct value *valu
         return SIMPLE("%s%s", value->type.width <= 32 ? "(uint64_t)" : "",
                       write_element(writer, value, false));
     case VALUE_REGISTER:
-        return SIMPLE("SL_GET_REGISTER(%s, %s)", value->field->operand->registers->symbol,
-                      value->field->operand->symbol);
+        return write_register(writer, value->field->operand);
     case VALUE_OPERAND:
         return write_operand(writer, value);
     case VALUE_OPERATION:
@@ -403,7 +424,5 @@ const char *emit_assignment(struct arena *arena, const struct dialect *dialect,
         return arena_format(arena, "%s = %s",
                             write_element(&(struct writer){arena, dialect}, target, true), value);
     const struct operand *operand = target->field->operand;
-    return arena_format(arena, "SL_SET_REGISTER(%s, %s, %s)", operand->registers->symbol,
-                        field_is_split(target->field) ? operand->written_symbol : operand->symbol,
-                        value);
+    return arena_format(arena, "SL_SET_%s(%s, %s, %s)", operand->pair ? "PAIR" : "REGISTER", operand->registers->symbol, field_is_split(target->field) ? operand->written_symbol : operand->symbol, in_pair_order(arena, operand, value));
 }

@@ -66,11 +66,16 @@ static bool add_layers(struct component *component, struct ancestry line)
     return complete;
 }
 
+bool component_overlay(struct component *component, const struct declaration *declaration)
+{
+    return add_layers(component, (struct ancestry){.declaration = declaration});
+}
+
 bool component_underlay(struct component *component, const struct declaration *declaration)
 {
     __typeof__(component->layers) upper = component->layers;
     memset(&component->layers, 0, sizeof component->layers);
-    bool complete = add_layers(component, (struct ancestry){.declaration = declaration});
+    bool complete = component_overlay(component, declaration);
     FOR_EACH (layer, upper)
         PUSH(component->arena, component->layers, layer);
     return complete;

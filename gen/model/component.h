@@ -89,6 +89,9 @@ struct component *component_create(struct library *library, const struct declara
 /* Puts DECLARATION and its ancestors before all the layers. */
 bool component_underlay(struct component *component, const struct declaration *declaration);
 
+/* Puts DECLARATION and those of its ancestors that are not there yet after all the layers. */
+bool component_overlay(struct component *component, const struct declaration *declaration);
+
 /* Makes the entries and settings from the layers. */
 void component_expand(struct component *component);
 

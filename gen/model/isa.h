@@ -106,6 +106,9 @@ struct isa {
     bool has_delay_slots;     /* then all instructions have one length */
     VECTOR(unsigned) lengths; /* in bytes, ascending */
     unsigned longest;
+    unsigned elf_machine, elf_flags;
+    VECTOR(const struct declaration *) extensions; /* that it could have, and does not */
+    VECTOR(struct sl_absent_form) absent_forms;
 
     struct table register_names; /* of struct named_register */
     VECTOR(struct operand *) operands;
@@ -118,6 +121,9 @@ struct isa {
 
 /* Like every part of the model, the result is sound only if no error was reported. */
 struct isa *isa_check(struct component *component);
+
+/* Lists the instructions of its `extensions`, for the message about an illegal one. */
+void isa_find_absent_forms(struct isa *isa);
 
 /* The forms of the instruction called NAME. There are none after an error, which is reported. */
 instruction_list isa_find(const struct isa *isa, struct name name);

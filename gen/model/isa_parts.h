@@ -4,6 +4,7 @@
 
 #include "model/isa.h"
 
+void extensions_check(struct isa *isa);
 void operands_check(struct isa *isa);
 
 /* The first form of the format that SYNTAX names, or SYNTAX itself. NULL after an error. */

@@ -7,6 +7,8 @@
 #include "syntax/parser.h"
 
 #define GIGAHERTZ UINT64_C(1000000000)
+#define MAX_MEMORY_SHIFT 36
+#define USUAL_MEMORY (UINT64_C(1) << 24)
 #define MAX_PENALTY 1000000
 
 /* A policy is checked alone as if for this many. */
@@ -47,6 +49,23 @@ static void read_caches(struct machine *machine, const expression_list *chosen, 
     machine->hierarchy = hierarchy_check(component);
 }
 
+/* Its memory starts at address 0. */
+static void read_bare_memory(struct machine *machine)
+{
+    struct component *component = machine->component;
+    uint64_t most = UINT64_C(1) << (machine->isa->address_width < MAX_MEMORY_SHIFT ? machine->isa->address_width : MAX_MEMORY_SHIFT);
+    machine->memory_size = settings_number(component, "memory.size",
+        (struct number_rule){SL_PAGE_SIZE, most, most < USUAL_MEMORY ? most : USUAL_MEMORY, UNIT_BYTES, .power_of_two = true});
+    FOR_EACH (operation, machine->isa->operations) {
+        if (operation->body->effects & EFFECT_CALLS_SYSTEM) {
+            report_error(component->diagnostics, component->declaration->name.at,
+                         "'%s' needs an abi, since '%s' makes a system call; set `abi`, or extend a machine from `simloom list`",
+                         machine->name, operation->name.text);
+            return;
+        }
+    }
+}
+
 static void read_processor(struct machine *machine)
 {
     struct component *component = machine->component;
@@ -58,6 +77,12 @@ static void read_processor(struct machine *machine)
     struct component *abi = settings_part(component, "abi", KIND_ABI, NULL);
     if (abi)
         machine->abi = abi_check(abi, sound ? machine->isa : NULL);
+    else if (machine->isa && component->diagnostics->errors == errors)
+        read_bare_memory(machine);
+    else if (isa)
+        settings_excuse(component, "memory");
+    if (machine->isa && component->diagnostics->errors == errors)
+        isa_find_absent_forms(machine->isa);
     settings_number(component, "cores", (struct number_rule){1, 1, .fallback = 1});
     machine->frequency =
         settings_number(component, "frequency",

@@ -13,6 +13,7 @@ struct machine {
     struct abi *abi;
     struct hierarchy hierarchy;
     struct predictor *predictors[PREDICTOR_ROLES];
+    uint64_t memory_size; /* of a bare machine, which has an ISA and no ABI */
     uint64_t frequency, mispredict_penalty;
 };
 

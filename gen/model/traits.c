@@ -48,6 +48,10 @@ static void visit(const struct action *action, void *context)
         survey->jumps++;
         follow_target(survey, value->arguments.items[0]);
     }
+    if (value && value->kind == VALUE_CALL && value->function->effects & EFFECT_JUMPS) {
+        effects_bind_parameters(value);
+        effects_visit(value->function->body, visit, survey);
+    }
     if (action->kind == ACTION_ASSIGN && has_links(action->target))
         survey->instruction->link_written = action->target;
 }
@@ -60,10 +64,12 @@ void traits_infer(struct instruction *instruction)
 
     unsigned leaving = PRIMITIVE_SET(PRIMITIVE_JUMP) | PRIMITIVE_SET(PRIMITIVE_RAISE);
     unsigned traits = body->effects & EFFECT_USES_PC ? SL_USES_PC : 0;
-    if (!effects_paths_without(body->body, leaving | PRIMITIVE_SET(PRIMITIVE_SYSTEM_CALL)))
+    if (!effects_paths_without(body->body, leaving | PRIMITIVE_SET(PRIMITIVE_SYSTEM_CALL) | PRIMITIVE_SET(PRIMITIVE_HALT)))
         traits |= SL_ENDS_BLOCK;
+    if (body->effects & EFFECT_ANNULS)
+        traits |= SL_ANNULS;
     if (survey.jumps) {
-        traits |= SL_JUMPS;
+        traits |= SL_JUMPS | (instruction->isa->has_delay_slots ? SL_DELAYED : 0);
         traits |= effects_paths_without(body->body, leaving) ? SL_CONDITIONAL : 0;
         /* A site holds one link, so two targets need the table too. */
         traits |= survey.indirect || survey.jumps > 1 ? SL_INDIRECT : 0;

@@ -9,6 +9,7 @@
 #include "observe/fault.h"
 #include "observe/report.h"
 #include "observe/statistics.h"
+#include "observe/trace.h"
 #include "support/host.h"
 #include "support/output_file.h"
 #include "support/progress.h"
@@ -73,9 +74,11 @@ static char **guest_environment(const struct sl_options *options)
 static int simulate(struct sl_machine *machine, uint64_t limit, struct sl_progress *progress)
 {
     const struct sl_cpu *cpu = machine->cpu;
-    while (cpu->instructions < limit && !sl_process_end(machine->process).ended && !interruption) {
+    while (cpu->instructions < limit && !sl_machine_end(machine).ended && !interruption) {
         uint64_t left = limit - cpu->instructions;
-        if (sl_machine_run(machine, cpu->instructions + (left < SLICE ? left : SLICE))) {
+        if (machine->trace) {
+            sl_trace_step(machine->trace);
+        } else if (sl_machine_run(machine, cpu->instructions + (left < SLICE ? left : SLICE))) {
             /* The call may write to the terminal, or wait for it. */
             sl_progress_clear(progress);
             sl_machine_system_call(machine);
@@ -87,8 +90,9 @@ static int simulate(struct sl_machine *machine, uint64_t limit, struct sl_progre
                                  (sl_host_seconds() - progress->start));
     }
     sl_progress_clear(progress);
+    fflush(stdout);
 
-    struct sl_process_end end = sl_process_end(machine->process);
+    struct sl_process_end end = sl_machine_end(machine);
     /* A reader that has seen enough is no fault, and shells keep quiet about it too. */
     if (end.ended && end.signal && strcmp(end.signal, "SIGPIPE") != 0)
         sl_fault_report(stderr, machine);
@@ -115,7 +119,7 @@ static bool write_statistics(const struct sl_machine *machine, const char *path,
 static bool run(const struct sl_model *model, const struct sl_options *options, int *status,
                 struct sl_error *error)
 {
-    struct sl_progress progress = sl_progress_start(!options->quiet);
+    struct sl_progress progress = sl_progress_start(!options->quiet && !options->trace);
     char **environment = guest_environment(options);
     if (!environment)
         return sl_fail(error, "there is not enough memory for the guest's environment");
@@ -130,8 +134,8 @@ static bool run(const struct sl_model *model, const struct sl_options *options, 
     };
     struct sl_machine *machine =
         sl_machine_create(model, options->mode, options->engine, &process, error);
-    bool done = machine;
-    if (machine) {
+    bool done = machine && (!options->trace || sl_trace_open(machine, options->trace, error));
+    if (done) {
         catch_signals();
         *status = simulate(machine, options->max_instructions, &progress);
         double seconds = sl_host_seconds() - progress.start;
@@ -139,6 +143,8 @@ static bool run(const struct sl_model *model, const struct sl_options *options, 
             sl_report(stderr, machine, *status, seconds);
         if (options->statistics)
             done = write_statistics(machine, options->statistics, *status, seconds, error);
+        if (machine->trace)
+            done &= sl_trace_close(machine->trace, error);
     }
     sl_machine_destroy(machine);
     free(environment);

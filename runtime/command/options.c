@@ -16,6 +16,7 @@ const char sl_options_help[] =
     "                          and predictors)\n"
     "  --engine ENGINE         threaded (default) or reference; never changes a result\n"
     "  --stats FILE            write the statistics as JSON\n"
+    "  --trace exec=FILE       write each instruction with what it changed; - is standard error\n"
     "  --quiet                 no report and no progress line\n"
     "  --sysroot DIR           where the guest's loader and libraries are\n"
     "  --env K=V               add to the guest's environment, which starts empty\n"
@@ -83,6 +84,7 @@ enum option {
     OPTION_MODE,
     OPTION_ENGINE,
     OPTION_STATS,
+    OPTION_TRACE,
     OPTION_SYSROOT,
     OPTION_ENV,
     OPTION_MAX_INSTRUCTIONS,
@@ -95,7 +97,7 @@ enum option {
 };
 
 static const char *const option_names[OPTION_COUNT] = {
-    "--set",  "--mode",  "--engine",      "--stats", "--sysroot", "--env", "--max-instructions",
+    "--set",  "--mode",  "--engine",      "--stats", "--trace", "--sysroot", "--env", "--max-instructions",
     "--seed", "--quiet", "--inherit-env", "--help",  "--version",
 };
 
@@ -118,6 +120,11 @@ static bool apply(struct sl_options *options, enum option option, char *value,
         return parse_count(name, value, &options->seed, error);
     case OPTION_STATS:
         options->statistics = value;
+        break;
+    case OPTION_TRACE:
+        if (strncmp(value, "exec=", strlen("exec=")) != 0 || !value[strlen("exec=")])
+            return sl_fail(error, "--trace takes exec=FILE, not '%s'", value);
+        options->trace = value + strlen("exec=");
         break;
     case OPTION_SYSROOT:
         options->sysroot = value;
@@ -195,6 +202,13 @@ void sl_options_free(struct sl_options *options)
     free(options->remaining);
 }
 
+static bool check_output(const char *option, const char *path, const char *program, struct sl_error *error)
+{
+    if (path && sl_same_file(path, program))
+        return sl_fail(error, "%s would overwrite the program %s; give it another file", option, program);
+    return !path || strcmp(path, "-") == 0 || sl_output_check(path, error);
+}
+
 bool sl_options_check(const struct sl_options *options, struct sl_error *error)
 {
     const char *program = options->program[0];
@@ -210,8 +224,8 @@ bool sl_options_check(const struct sl_options *options, struct sl_error *error)
     if (!options->sysroot && stat(program, &status) != 0)
         return sl_fail(error, "cannot open %s: %s; give the path of the program to run", program,
                        strerror(errno));
-    if (options->statistics && sl_same_file(options->statistics, program))
-        return sl_fail(error, "--stats would overwrite the program %s; give it another file",
-                       program);
-    return !options->statistics || sl_output_check(options->statistics, error);
+    if (options->statistics && options->trace && strcmp(options->statistics, options->trace) == 0)
+        return sl_fail(error, "--stats and --trace both name %s; give each its own file", options->trace);
+    return check_output("--stats", options->statistics, program, error) &&
+           check_output("--trace", options->trace, program, error);
 }

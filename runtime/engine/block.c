@@ -13,6 +13,7 @@ struct builder {
     size_t count;
     unsigned instructions;
     uint64_t fetched_line;
+    bool ended; /* by an instruction that never goes on to the next */
 };
 
 static struct sl_op *add_op(struct builder *builder, unsigned kind, unsigned traits, unsigned slots,
@@ -20,15 +21,15 @@ static struct sl_op *add_op(struct builder *builder, unsigned kind, unsigned tra
 {
     struct sl_op *op = builder->next;
     builder->next += slots;
-    builder->items[builder->count++] = (struct sl_fusion_item){op, kind, traits & SL_JUMPS};
+    builder->items[builder->count++] = (struct sl_fusion_item){op, kind, traits & SL_JUMPS && !(traits & SL_DELAYED)};
     *sl_code_note(builder->machine->code, op) = (struct sl_op_note){
         .pc = pc,
         .kind = kind,
         .earlier = builder->instructions,
         .length = length,
         .slots = slots,
-        .jumps = traits & SL_JUMPS,
-        .direct = (traits & (SL_JUMPS | SL_INDIRECT)) == SL_JUMPS,
+        .jumps = traits & (SL_JUMPS | SL_ANNULS),
+        .direct = (traits & (SL_JUMPS | SL_INDIRECT | SL_DELAYED)) == SL_JUMPS,
     };
     return op;
 }
@@ -49,7 +50,7 @@ static void add_fetches(struct builder *builder, uint64_t pc, unsigned length)
     }
 }
 
-static unsigned add_instruction(struct builder *builder, uint64_t pc,
+static void add_instruction(struct builder *builder, uint64_t pc,
                                 const struct sl_decoded *decoded)
 {
     const struct sl_operation *operation =
@@ -66,14 +67,47 @@ static unsigned add_instruction(struct builder *builder, uint64_t pc,
     if (operation->traits & SL_USES_PC)
         *sl_op_site(op, slots) = (struct sl_site){pc, SL_UNLINKED, builder->instructions,
                                                   decoded->length, decoded->linkage};
-    return operation->traits;
 }
 
-static void add_continuation(struct builder *builder, uint64_t pc)
+/* An op of the engine's own that leaves the block. PC and LENGTH end where the last instruction does. */
+static void add_exit(struct builder *builder, enum sl_engine_op kind, uint64_t pc, unsigned length)
 {
     unsigned slots = SL_OP_SLOTS(0, SL_USES_PC);
-    struct sl_op *op = add_op(builder, SL_OP_CONTINUE, SL_JUMPS, slots, pc, 0);
+    unsigned traits = SL_JUMPS | (kind == SL_OP_DELAYED_INDIRECT ? SL_INDIRECT : 0);
+    struct sl_op *op = add_op(builder, kind, traits, slots, pc, length);
     *sl_op_site(op, slots) = (struct sl_site){pc, SL_UNLINKED, builder->instructions, 0, 0};
+}
+
+static bool fetch(const struct builder *builder, uint64_t pc, struct sl_fetched *fetched, unsigned *traits)
+{
+    if (!sl_fetch(builder->machine, pc, fetched) || fetched->aliased)
+        return false;
+    *traits = builder->machine->model->isa->operations[fetched->decoded.operation].traits;
+    return true;
+}
+
+/* Adds the instruction at *PC and any delay slot, and moves *PC on. A jump is left to be stepped if
+ * its slot is anything but a plain instruction. Gives false if the block can go no further. */
+static bool add_next(struct builder *builder, uint64_t *pc)
+{
+    struct sl_fetched first, slot;
+    unsigned traits, slot_traits;
+    if (!fetch(builder, *pc, &first, &traits))
+        return false;
+    uint64_t next = *pc + first.decoded.length;
+    bool delayed = traits & SL_DELAYED;
+    if (builder->instructions + delayed >= SL_MAX_BLOCK_INSTRUCTIONS ||
+        (delayed && (!fetch(builder, next, &slot, &slot_traits) || slot_traits & (SL_JUMPS | SL_ANNULS | SL_ENDS_BLOCK))))
+        return false;
+    add_instruction(builder, *pc, &first.decoded);
+    *pc = next;
+    if (delayed) {
+        add_instruction(builder, next, &slot.decoded);
+        add_exit(builder, traits & SL_INDIRECT ? SL_OP_DELAYED_INDIRECT : SL_OP_DELAYED, next, slot.decoded.length);
+        *pc += slot.decoded.length;
+    }
+    builder->ended = traits & SL_ENDS_BLOCK;
+    return !builder->ended;
 }
 
 const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
@@ -83,20 +117,15 @@ const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
     builder.next = sl_code_free_ops(machine->code);
     builder.count = builder.instructions = 0;
     builder.fetched_line = 0;
+    builder.ended = false;
 
     uint64_t end = pc;
-    unsigned traits = 0;
-    struct sl_fetched fetched;
-    while (!(traits & SL_ENDS_BLOCK) && builder.instructions < SL_MAX_BLOCK_INSTRUCTIONS &&
-           (end ^ pc) >> SL_PAGE_SHIFT == 0 && (end == pc || !sl_code_find(machine->code, end)) &&
-           sl_fetch(machine, end, &fetched) && !fetched.aliased) {
-        traits = add_instruction(&builder, end, &fetched.decoded);
-        end += fetched.decoded.length;
-    }
+    while (add_next(&builder, &end) && (end ^ pc) >> SL_PAGE_SHIFT == 0 && !sl_code_find(machine->code, end))
+        continue;
     if (builder.instructions == 0)
         return NULL;
-    if (!(traits & SL_ENDS_BLOCK))
-        add_continuation(&builder, end);
+    if (!builder.ended)
+        add_exit(&builder, SL_OP_CONTINUE, end, 0);
     sl_fusion_assign(machine->fusions, builder.items, builder.count);
 
     /* A page with code must have no write entry. */

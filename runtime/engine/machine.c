@@ -1,7 +1,9 @@
 #include "engine/machine.h"
 
+#include <signal.h>
 #include <stdlib.h>
 
+#include "bare/bare.h"
 #include "engine/code_cache.h"
 #include "engine/fusion.h"
 #include "engine/reference.h"
@@ -76,6 +78,9 @@ struct sl_machine *sl_machine_create(const struct sl_model *model, enum sl_mode 
     if (!machine || !create_parts(machine, process->seed)) {
         sl_fail(error, "there is not enough memory for the machine; free some, raise the limit, "
                        "or describe smaller caches");
+    } else if (!model->abi) {
+        if (sl_bare_load(machine, process->arguments[0], error))
+            return machine;
     } else {
         machine->process = sl_process_create(model->abi, machine->cpu, machine->space, process,
                                              &machine->cpu->pc, error);
@@ -128,4 +133,15 @@ void sl_machine_system_call(struct sl_machine *machine)
 {
     machine->cpu->requests = 0;
     sl_process_system_call(machine->process);
+}
+
+/* Nothing handles a trap in a bare machine. It ends the run like the nearest signal. */
+struct sl_process_end sl_machine_end(const struct sl_machine *machine)
+{
+    if (machine->process && !machine->halt.ended)
+        return sl_process_end(machine->process);
+    if (!machine->trap.raised)
+        return machine->halt;
+    bool access = machine->trap.access;
+    return (struct sl_process_end){true, 128 + (access ? SIGSEGV : SIGILL), access ? "SIGSEGV" : "SIGILL"};
 }

@@ -29,7 +29,10 @@ struct sl_machine {
     struct sl_cpu *cpu;
     size_t cpu_size;
     struct sl_space *space;
-    struct sl_process *process;
+    struct sl_process *process; /* NULL in a bare machine, which has the path of a program */
+    const char *program;
+    struct sl_process_end halt;
+    struct sl_trace *trace;
     struct sl_code_cache *code;
     struct sl_fusion_table *fusions;
 
@@ -51,5 +54,7 @@ void sl_machine_destroy(struct sl_machine *machine);
  * the guest makes a system call. Returns true for a call, which must be served before going on. */
 bool sl_machine_run(struct sl_machine *machine, uint64_t limit);
 void sl_machine_system_call(struct sl_machine *machine);
+
+struct sl_process_end sl_machine_end(const struct sl_machine *machine);
 
 #endif

@@ -13,6 +13,20 @@ static void model_fetch(struct sl_cpu *cpu, unsigned length)
     }
 }
 
+/* A jump in a delay slot has the first jump's target as its own slot. */
+static void advance(struct sl_cpu *cpu, const struct sl_step *step, unsigned traits)
+{
+    uint64_t next = cpu->in_slot ? cpu->slot_target : step->next_pc;
+    cpu->in_slot = false;
+    if (traits & SL_DELAYED && !step->annulled)
+        sl_delay_jump(step);
+    else if (step->taken)
+        next = step->target;
+    else if (step->annulled)
+        next += step->next_pc - step->pc;
+    cpu->pc = next;
+}
+
 void sl_reference_step(struct sl_machine *machine)
 {
     const struct sl_model *model = machine->model;
@@ -33,7 +47,7 @@ void sl_reference_step(struct sl_machine *machine)
                                 step.target);
     if (cpu->requests & SL_REQUEST_SYSTEM_CALL)
         machine->system_call_pc = step.pc;
-    cpu->pc = step.taken ? step.target : step.next_pc;
+    advance(cpu, &step, traits);
     cpu->instructions++;
 }
 

@@ -39,6 +39,10 @@ static const struct sl_op *enter(struct sl_machine *machine, const struct sl_blo
         machine->system_call_pc = note->pc;
     if (exit == SL_EXIT_AFTER) {
         cpu->pc = note->pc + note->length;
+        if (cpu->in_slot && !note->jumps) {
+            cpu->pc = cpu->slot_target;
+            cpu->in_slot = false;
+        }
         retire(cpu, sl_threaded_uncounted(cpu) + 1);
         return NULL;
     }
@@ -55,10 +59,11 @@ void sl_threaded_run(struct sl_machine *machine, uint64_t limit)
         if (sl_code_make_room(machine->code))
             origin = NULL;
 
-        /* A block is entered only if all of it fits under the limit; the rest is stepped. */
+        /* A block is entered only if all of it fits under the limit; the rest is stepped,
+ * and so is a delay slot that the handlers stopped in. */
         uint64_t left = limit - cpu->instructions;
         const struct sl_block *block = NULL;
-        if (left >= SL_MAX_BLOCK_INSTRUCTIONS) {
+        if (left >= SL_MAX_BLOCK_INSTRUCTIONS && !cpu->in_slot) {
             block = sl_code_find(machine->code, cpu->pc);
             if (!block)
                 block = sl_block_decode(machine, cpu->pc);

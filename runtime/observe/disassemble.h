@@ -6,6 +6,7 @@
 
 #include "simloom/isa.h"
 
-void sl_disassemble(FILE *out, const struct sl_isa *isa, unsigned form, uint64_t word, uint64_t pc);
+/* Gives the number of characters. */
+int sl_disassemble(FILE *out, const struct sl_isa *isa, unsigned form, uint64_t word, uint64_t pc);
 
 #endif

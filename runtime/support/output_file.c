@@ -81,6 +81,12 @@ bool sl_output_write(const char *path, const void *data, size_t size, mode_t mod
     return cannot_write(path, cause, error);
 }
 
+FILE *sl_output_open(const char *path)
+{
+    int file = open_in_place(path, 0666);
+    return file < 0 ? NULL : fdopen(file, "w");
+}
+
 bool sl_same_file(const char *first, const char *second)
 {
     struct stat a, b;

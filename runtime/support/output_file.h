@@ -3,6 +3,7 @@
 #define SIMLOOM_SUPPORT_OUTPUT_FILE_H
 
 #include <stddef.h>
+#include <stdio.h>
 #include <sys/types.h>
 
 #include "support/error.h"
@@ -14,6 +15,9 @@ bool sl_output_check(const char *path, struct sl_error *error);
  * pipe or a link, is written in place. */
 bool sl_output_write(const char *path, const void *data, size_t size, mode_t mode,
                      struct sl_error *error);
+
+/* For a file that is written as a run goes. Gives NULL and sets errno on failure. */
+FILE *sl_output_open(const char *path);
 
 bool sl_same_file(const char *first, const char *second);
 

@@ -31,7 +31,7 @@ SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, uns
     if (from_stack)
         predicted = return_pop(&predictors->returns, cpu);
     if (traits & SL_MAY_CALL && linkage & SL_CALL)
-        return_push(&predictors->returns, cpu, next_pc);
+        return_push(&predictors->returns, cpu, traits & SL_DELAYED ? 2 * next_pc - pc : next_pc);
 #endif
 #if SL_HAS_TARGET_BUFFER
     if (!from_stack) {

@@ -32,7 +32,7 @@ enum sl_trap {
 
 /* Why the engine must stop when the current instruction ends. */
 enum sl_request {
-    SL_REQUEST_SYSTEM_CALL = 1,
+    SL_REQUEST_SYSTEM_CALL = 1, /* or a halt */
     SL_REQUEST_DECODE = 2, /* a store changed decoded code */
 };
 
@@ -67,6 +67,10 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     uint64_t pc;
     uint64_t instructions;
     uint64_t fetches; /* lines touched by fetches */
+
+    /* The instruction at `pc` is in the delay slot of a jump that was taken. */
+    bool in_slot;
+    uint64_t slot_target;
 
     /* Handlers keep their place, their budget and the data clock in registers. They save them here
      * before they call out and when they return. `op` is NULL outside the threaded engine. */
@@ -108,6 +112,13 @@ SL_INLINE uint64_t sl_jump_index(uint64_t pc)
 
 /* Abandons the current instruction with a trap. */
 __attribute__((noreturn)) void sl_cpu_raise(struct sl_cpu *cpu, unsigned trap, uint64_t value);
+
+/* The console is standard input and output. A read gives nine ones at the end of the input. */
+void sl_console_write(struct sl_cpu *cpu, uint64_t byte);
+uint64_t sl_console_read(struct sl_cpu *cpu);
+
+/* Ends the run when the current instruction has retired. */
+void sl_cpu_halt(struct sl_cpu *cpu, uint64_t status);
 
 /* The counters as they stood before the current instruction retired. */
 uint64_t sl_cpu_instructions(const struct sl_cpu *cpu);

@@ -63,6 +63,33 @@ SL_HANDLER(run_continue)
     SL_DISPATCH();
 }
 
+SL_INLINE enum sl_flow sl_end_slot(struct sl_thread *thread, bool indirect)
+{
+    const unsigned slots = SL_OP_SLOTS(0, SL_USES_PC);
+    if (!thread->cpu->in_slot) {
+        thread->op += slots;
+        return SL_FLOW_NEXT;
+    }
+    thread->cpu->in_slot = false;
+    return sl_transfer(thread, sl_op_site(thread->op, slots), thread->cpu->slot_target, indirect, false);
+}
+
+SL_HANDLER(run_delayed)
+{
+    SL_ENTER()
+    if (sl_end_slot(&thread, false) == SL_FLOW_LEAVE)
+        SL_GO_TO(SL_MODE(leave));
+    SL_DISPATCH();
+}
+
+SL_HANDLER(run_delayed_indirect)
+{
+    SL_ENTER()
+    if (sl_end_slot(&thread, true) == SL_FLOW_LEAVE)
+        SL_GO_TO(SL_MODE(leave));
+    SL_DISPATCH();
+}
+
 /* Their rows in a mode's table. */
 #define SL_ENGINE_FUSION(name, op)                                                                 \
     {                                                                                              \
@@ -73,6 +100,6 @@ SL_HANDLER(run_continue)
     }
 #define SL_ENGINE_FUSIONS                                                                          \
     SL_ENGINE_FUSION(fetch, SL_OP_FETCH), SL_ENGINE_FUSION(fetch_more, SL_OP_FETCH_MORE),          \
-        SL_ENGINE_FUSION(continue, SL_OP_CONTINUE)
+        SL_ENGINE_FUSION(continue, SL_OP_CONTINUE), SL_ENGINE_FUSION(delayed, SL_OP_DELAYED), SL_ENGINE_FUSION(delayed_indirect, SL_OP_DELAYED_INDIRECT)
 
 #endif

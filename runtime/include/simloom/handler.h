@@ -85,16 +85,19 @@ SL_INLINE enum sl_flow sl_finish(struct sl_thread *thread, const struct sl_step 
     if (step->missed)
         return SL_FLOW_MISSED;
     thread->clock = step->quick ? step->clock : thread->cpu->data_clock;
-    if (traits & SL_JUMPS) {
-        const struct sl_site *site = sl_op_site(thread->op, slots);
-        if (step->taken) {
-            SL_PREDICT(thread->cpu, traits, site->linkage, step->pc, step->next_pc, true,
-                       step->target);
-            return sl_transfer(thread, site, step->target, traits & SL_INDIRECT,
-                               !step->quick && thread->cpu->requests);
-        }
+    const struct sl_site *site = sl_op_site(thread->op, slots);
+    bool must_leave = !step->quick && thread->cpu->requests;
+    if (traits & SL_JUMPS && step->taken) {
+        SL_PREDICT(thread->cpu, traits, site->linkage, step->pc, step->next_pc, true, step->target);
+        if (!(traits & SL_DELAYED))
+            return sl_transfer(thread, site, step->target, traits & SL_INDIRECT, must_leave);
+    } else if (traits & SL_JUMPS) {
         SL_PREDICT(thread->cpu, traits, site->linkage, step->pc, step->next_pc, false, 0);
     }
+    if (traits & SL_ANNULS && step->annulled)
+        return sl_transfer(thread, site, sl_past_slot(step), true, must_leave);
+    if (traits & SL_DELAYED)
+        sl_delay_jump(step);
     thread->op += slots;
     return SL_FLOW_NEXT;
 }

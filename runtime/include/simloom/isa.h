@@ -22,6 +22,8 @@ enum sl_trait {
     SL_INDIRECT = 8,    /* its target depends on state */
     SL_MAY_CALL = 16,   /* it can write a link register */
     SL_ENDS_BLOCK = 32,
+    SL_DELAYED = 64, /* its jump takes effect after the next instruction */
+    SL_ANNULS = 128, /* it may skip the next instruction */
 };
 
 /* What a jump does with the link registers. */
@@ -74,11 +76,25 @@ struct sl_length_class {
     uint64_t mask, match;
 };
 
+/* An instruction that the ISA lacks, and a shipped extension has. */
+struct sl_absent_form {
+    uint64_t mask, match;
+    const char *name, *extension;
+};
+
+/* One register or one piece of state, or an array of them, for traces. */
+struct sl_state_part {
+    const char *name;
+    size_t offset, element_size, count; /* a count of 0 for one that is no array */
+    const char *const *names;           /* of the elements, or NULL */
+};
+
 /* A word holds `longest` bytes from an instruction's address on, in the ISA's byte order. */
 struct sl_isa {
     const char *name;
     bool big_endian;
     unsigned address_width;
+    unsigned elf_machine;
     unsigned shortest, longest; /* instruction lengths, in bytes */
     unsigned alignment;
     const struct sl_length_class *lengths; /* ascending, up to `longest` */
@@ -87,6 +103,8 @@ struct sl_isa {
     const struct sl_operation *operations;
     unsigned operation_count;
     const struct sl_form *forms;
+    const struct sl_absent_form *absent_forms; /* these two end with one that has no name */
+    const struct sl_state_part *state_parts;
 
     void (*reset)(void *state);
     bool (*decode)(uint64_t word, struct sl_decoded *decoded);

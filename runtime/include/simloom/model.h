@@ -80,7 +80,8 @@ struct sl_model {
     uint64_t frequency; /* in hertz */
     uint64_t mispredict_penalty;
     const struct sl_isa *isa;
-    const struct sl_abi *abi;
+    const struct sl_abi *abi; /* NULL for a bare machine */
+    uint64_t memory_size;     /* of a bare machine */
     const struct sl_hierarchy *hierarchy;
     const struct sl_predictors *predictors;
     const struct sl_handlers *handlers[SL_MODE_COUNT];

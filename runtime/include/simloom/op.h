@@ -65,6 +65,8 @@ enum sl_engine_op {
     SL_OP_FETCH,      /* models the fetch from the line whose STC tag is `operands` */
     SL_OP_FETCH_MORE, /* the same, for a further line of one instruction */
     SL_OP_CONTINUE,   /* goes on in the block at its site's pc */
+    SL_OP_DELAYED,    /* after a delay slot, makes the direct jump that was taken, if one was */
+    SL_OP_DELAYED_INDIRECT,
     SL_OP_FIRST_OPERATION,
 };
 

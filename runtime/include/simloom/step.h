@@ -20,7 +20,7 @@ struct sl_step {
     struct sl_cpu *cpu;
     uint64_t pc, next_pc;
     uint64_t target;
-    bool taken;
+    bool taken, annulled;
 
     bool quick, missed;
     unsigned line_shift; /* of a quick step: 0 to use the page table, else the line table */
@@ -31,12 +31,44 @@ struct sl_step {
 #define SL_OPERAND(name) ((uint64_t)operands->name)
 #define SL_PLUS_OPERAND(value, name) ((value) + SL_OPERAND(name)) /* signed, of at most 32 bits */
 #define SL_GET_REGISTER(file, name) (state->file[operands->name] + UINT64_C(0))
+#define SL_GET_PAIR(file, name) sl_read_host((const uint8_t *)&state->file[operands->name], 8)
+#define SL_SET_PAIR(file, name, value) sl_write_host((uint8_t *)&state->file[operands->name], 8, value)
 #define SL_SET_REGISTER(file, name, value) (state->file[operands->name] = (value))
 
 SL_INLINE void sl_jump(struct sl_step *step, uint64_t target)
 {
     step->taken = true;
     step->target = target;
+}
+
+SL_INLINE void sl_annul(struct sl_step *step)
+{
+    step->annulled = true;
+}
+
+/* Where a step that has annulled its delay slot goes on. Every instruction has its length. */
+SL_INLINE uint64_t sl_past_slot(const struct sl_step *step)
+{
+    return step->taken ? step->target : 2 * step->next_pc - step->pc;
+}
+
+SL_INLINE void sl_delay_jump(const struct sl_step *step)
+{
+    step->cpu->in_slot = step->taken;
+    if (step->taken)
+        step->cpu->slot_target = step->target;
+}
+
+/* Gives CONDITION, but leaves the case that it holds to a careful step. */
+SL_INLINE bool sl_rarely(struct sl_step *step, bool condition)
+{
+    step->missed = step->quick && SL_UNLIKELY(condition);
+    return !step->quick && condition;
+}
+
+SL_INLINE uint64_t sl_swap_halves(uint64_t pair)
+{
+    return pair << 32 | pair >> 32;
 }
 
 SL_INLINE void sl_raise(struct sl_step *step, unsigned trap, uint64_t value)
@@ -124,6 +156,19 @@ SL_INLINE void sl_store(struct sl_step *step, uint64_t address, unsigned size, u
         sl_store_spanning(step->cpu, address, size, value);
     } else {
         sl_write_host(step->cpu->memory.write(step->cpu, address, size), size, value);
+    }
+}
+
+/* One access that changes only the bits of MASK. Across granules it is one for each byte. */
+SL_INLINE void sl_store_masked(struct sl_step *step, uint64_t address, unsigned size, uint64_t value, uint64_t mask)
+{
+    bool bytewise = !step->quick && sl_spans_granules(step->cpu, address, size);
+    unsigned part = bytewise ? 1 : size;
+    for (unsigned at = 0; at < size; at += part) {
+        uint8_t *host = step->quick ? sl_look_up(step, address, size, true) : step->cpu->memory.write(step->cpu, address + at, part);
+        if (step->missed)
+            return;
+        sl_write_host(host, part, (sl_read_host(host, part) & ~(mask >> 8 * at)) | (value & mask) >> 8 * at);
     }
 }
 
