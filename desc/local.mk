@@ -10,19 +10,42 @@ nobase_dist_pkgdata_DATA += \
 	desc/cache/lru.cache \
 	desc/cache/random.cache \
 	desc/cache/two_level.cache \
+	desc/isa/common/ieee754.isa \
+	desc/isa/mips/mips32.isa \
+	desc/isa/mips/mips32el.isa \
+	desc/isa/mips/mips_base.isa \
+	desc/isa/mips/mips_fpu.isa \
+	desc/isa/riscv/rv32e.isa \
+	desc/isa/riscv/rv32gc.isa \
+	desc/isa/riscv/rv32gcb.isa \
+	desc/isa/riscv/rv32i.isa \
 	desc/isa/riscv/rv64gc.isa \
+	desc/isa/riscv/rv64gcb.isa \
 	desc/isa/riscv/rv64i.isa \
 	desc/isa/riscv/rva.isa \
 	desc/isa/riscv/rvc.isa \
 	desc/isa/riscv/rvd.isa \
+	desc/isa/riscv/rve.isa \
 	desc/isa/riscv/rvf.isa \
 	desc/isa/riscv/rvi.isa \
 	desc/isa/riscv/rvm.isa \
+	desc/isa/riscv/zba.isa \
+	desc/isa/riscv/zbb.isa \
+	desc/isa/riscv/zbs.isa \
 	desc/isa/riscv/zcd.isa \
+	desc/isa/riscv/zcf.isa \
 	desc/isa/riscv/zicntr.isa \
+	desc/isa/riscv/zicond.isa \
 	desc/isa/riscv/zicsr.isa \
 	desc/isa/riscv/zifencei.isa \
+	desc/isa/sparc/sparc_base.isa \
+	desc/isa/sparc/sparc_fpu.isa \
+	desc/isa/sparc/sparc_v8.isa \
+	desc/machine/mips32.machine \
+	desc/machine/mips32el.machine \
+	desc/machine/rv32.machine \
 	desc/machine/rv64.machine \
+	desc/machine/sparc.machine \
 	desc/predictor/bimodal.pred \
 	desc/predictor/btb.pred \
 	desc/predictor/gshare.pred \

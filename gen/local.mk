@@ -56,6 +56,7 @@ libgenerator_a_SOURCES = $(generated_parser) \
 	gen/model/component.c \
 	gen/model/component.h \
 	gen/model/encoding.c \
+	gen/model/extensions.c \
 	gen/model/fusion.c \
 	gen/model/hierarchy.c \
 	gen/model/hierarchy.h \

@@ -1,6 +1,8 @@
 # Every simulator is linked with this library, and compiled against the headers installed here.
 pkglib_LIBRARIES = libsimloom.a
 libsimloom_a_SOURCES = \
+	runtime/bare/bare.c \
+	runtime/bare/bare.h \
 	runtime/command/main.c \
 	runtime/command/options.c \
 	runtime/command/options.h \
@@ -38,6 +40,8 @@ libsimloom_a_SOURCES = \
 	runtime/observe/report.h \
 	runtime/observe/statistics.c \
 	runtime/observe/statistics.h \
+	runtime/observe/trace.c \
+	runtime/observe/trace.h \
 	runtime/support/error.c \
 	runtime/support/error.h \
 	runtime/support/host.h \
@@ -48,7 +52,9 @@ libsimloom_a_SOURCES = \
 	runtime/support/progress.c \
 	runtime/support/progress.h \
 	runtime/support/quantity.c \
-	runtime/support/quantity.h
+	runtime/support/quantity.h \
+	runtime/support/symbols.c \
+	runtime/support/symbols.h
 
 nobase_dist_pkgdata_DATA += \
 	runtime/include/simloom/abi.h \

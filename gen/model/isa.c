@@ -17,11 +17,15 @@ static bool read_settings(struct isa *isa)
     settings_read_params(component);
     const char *orders[] = {"little", "big"};
     isa->big_endian = settings_choice(component, "endian", (string_list){orders, COUNT_OF(orders)});
+    /* Functions alone, for others to extend, need no shape. */
+    bool required = *component->path;
+    FOR_EACH (entry, component->entries)
+        required |= entry->member->kind == MEMBER_INSTRUCTION;
     isa->address_width = settings_number(
-        component, "address_width", (struct number_rule){16, 64, .fallback = 64, .required = true});
+        component, "address_width", (struct number_rule){16, 64, .fallback = 64, .required = required});
     number_list widths = settings_numbers(
         component, "encoding_widths",
-        (struct number_rule){8, 8 * SL_MAX_INSTRUCTION_BYTES, .fallback = 8, .required = true});
+        (struct number_rule){8, 8 * SL_MAX_INSTRUCTION_BYTES, .fallback = 8, .required = required});
     unsigned lengths = 0;
     FOR_EACH (width, widths) {
         lengths |= 1U << width / 8;

@@ -123,6 +123,8 @@ static void run_guest(struct sl_machine *machine, uint64_t limit)
 bool sl_machine_run(struct sl_machine *machine, uint64_t limit)
 {
     run_guest(machine, limit);
+    if (!machine->process || machine->halt.ended)
+        return false;
     if (machine->trap.raised &&
         sl_process_trap(machine->process, machine->model->isa->trap_names[machine->trap.trap]))
         machine->trap.raised = false;
@@ -143,5 +145,6 @@ struct sl_process_end sl_machine_end(const struct sl_machine *machine)
     if (!machine->trap.raised)
         return machine->halt;
     bool access = machine->trap.access;
-    return (struct sl_process_end){true, 128 + (access ? SIGSEGV : SIGILL), access ? "SIGSEGV" : "SIGILL"};
+    return (struct sl_process_end){true, 128 + (access ? SIGSEGV : SIGILL),
+                                   access ? "SIGSEGV" : "SIGILL"};
 }
