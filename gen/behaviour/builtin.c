@@ -158,21 +158,28 @@ static struct value *store(const struct scope *scope, const struct builtin *buil
     value_list arguments = {0};
     PUSH(scope->arena, arguments, address_argument(scope, call, 0));
     for (size_t i = 1; i < call->operands.count; i++)
-        PUSH(scope->arena, arguments, check_typed(scope, call->operands.items[i], BITS(builtin->detail)));
+        PUSH(scope->arena, arguments,
+             check_typed(scope, call->operands.items[i], BITS(builtin->detail)));
     return perform(scope, make_primitive(scope, PRIMITIVE_STORE, OPEN, arguments), NULL);
 }
 
-static struct value *rarely(const struct scope *scope, const struct builtin *builtin, const struct expression *call)
+static struct value *rarely(const struct scope *scope, const struct builtin *builtin,
+                            const struct expression *call)
 {
     struct value *condition = check_typed(scope, call->operands.items[0], TRUTH);
-    return condition->kind == VALUE_CONSTANT ? condition : perform(scope, make_primitive(scope, builtin->detail, TRUTH, VALUES(condition)), NULL);
+    return condition->kind == VALUE_CONSTANT
+               ? condition
+               : perform(scope, make_primitive(scope, builtin->detail, TRUTH, VALUES(condition)),
+                         NULL);
 }
 
 /* A read has a ninth bit, for the end of the input. */
-static struct value *console(const struct scope *scope, const struct builtin *builtin, const struct expression *call)
+static struct value *console(const struct scope *scope, const struct builtin *builtin,
+                             const struct expression *call)
 {
     if (!call->operands.count)
-        return perform(scope, make_primitive(scope, builtin->detail, BITS(9), (value_list){0}), NULL);
+        return perform(scope, make_primitive(scope, builtin->detail, BITS(9), (value_list){0}),
+                       NULL);
     struct value *byte = check_typed(scope, call->operands.items[0], BITS(8));
     return perform(scope, make_primitive(scope, builtin->detail, OPEN, VALUES(byte)), NULL);
 }
@@ -332,7 +339,7 @@ static const struct builtin_value {
 
 static struct value *report_misplaced(const struct scope *scope, struct name name, unsigned realms)
 {
-    const char *where =  realms == REALM_POLICY     ? "the code of a replacement policy"
+    const char *where = realms == REALM_POLICY       ? "the code of a replacement policy"
                         : realms == REALMS_OF_MODELS ? "the code of a predictor or a policy"
                         : realms == REALMS_OF_MEMORY ? "the code of an ISA or an ABI"
                         : realms == REALMS_OF_CODE   ? "code"

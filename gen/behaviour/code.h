@@ -65,9 +65,9 @@ enum primitive {
     PRIMITIVE_CONSOLE_READ,
     PRIMITIVE_CONSOLE_WRITE, /* (byte) */
     PRIMITIVE_RARELY,        /* (condition) */
-    PRIMITIVE_RANDOM,       /* (bound) */
-    PRIMITIVE_INDEX_OF_MIN, /* (array) */
-    PRIMITIVE_FLOAT,        /* (numbers..., rounding), with the operation in `detail` */
+    PRIMITIVE_RANDOM,        /* (bound) */
+    PRIMITIVE_INDEX_OF_MIN,  /* (array) */
+    PRIMITIVE_FLOAT,         /* (numbers..., rounding), with the operation in `detail` */
     PRIMITIVE_FLOAT_CONVERT,
 };
 

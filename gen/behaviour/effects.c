@@ -71,8 +71,12 @@ static void add_value(struct summary *summary, const struct value *value)
 /* A quick step has given up before it could find this true. */
 static bool is_rare(const struct value *condition)
 {
-    const struct value *definition = condition->kind == VALUE_VARIABLE && !condition->variable->assigned ? condition->variable->definition : NULL;
-    return definition && definition->kind == VALUE_PRIMITIVE && definition->primitive == PRIMITIVE_RARELY;
+    const struct value *definition =
+        condition->kind == VALUE_VARIABLE && !condition->variable->assigned
+            ? condition->variable->definition
+            : NULL;
+    return definition && definition->kind == VALUE_PRIMITIVE &&
+           definition->primitive == PRIMITIVE_RARELY;
 }
 
 static void add_actions(struct summary *summary, action_list actions)

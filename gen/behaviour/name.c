@@ -19,8 +19,8 @@ static struct value *use_operand(const struct scope *scope, const struct operand
     bool in_body = scope->realm == REALM_INSTRUCTION;
     if (operand->kind == OPERAND_REGISTER && use != USE_NUMBER) {
         *(use == USE_WRITE ? &field->written : &field->read) = true;
-        return NEW(scope->arena, value, .kind = VALUE_REGISTER, .type = operand->pair ? BITS(64) : operand->registers->type,
-                   .field = field);
+        return NEW(scope->arena, value, .kind = VALUE_REGISTER,
+                   .type = operand->pair ? BITS(64) : operand->registers->type, .field = field);
     }
     field->read |= in_body;
     struct value *number =

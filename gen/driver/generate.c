@@ -49,7 +49,7 @@ static bool run_simulator(struct invocation *invocation, const char *name,
     struct sl_error error;
     if (!machine || !pass_on(invocation, sl_options_check(options, &error), &error) ||
         (options->statistics && !spares_descriptions(invocation, options->statistics)) ||
- (options->trace && !spares_descriptions(invocation, options->trace)))
+        (options->trace && !spares_descriptions(invocation, options->trace)))
         return false;
     const char *path = simulator_build(&invocation->installation, machine,
                                        (struct simulator_options){.quiet = options->quiet});

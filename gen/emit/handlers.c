@@ -74,8 +74,9 @@ static void write_frame(struct emitter *emitter, const char *mode_header)
 /* The order is that of enum sl_template_index and enum sl_engine_op. */
 static void write_templates(struct emitter *emitter, const char *mode, const char *mode_header)
 {
-    static const char *const own[] = {"divert_template", "leave_template", "template_fetch",
-                                      "template_fetch_more", "template_continue", "template_delayed", "template_delayed_indirect"};
+    static const char *const own[] = {
+        "divert_template",   "leave_template",   "template_fetch",           "template_fetch_more",
+        "template_continue", "template_delayed", "template_delayed_indirect"};
     struct arena *arena = emitter->arena;
     emit_begin(emitter, arena_format(arena, "templates_%s.c", mode),
                "The code of each operation, with holes, for the engine to splice into blocks");

@@ -59,10 +59,13 @@ static void write_state_parts(struct text *out, const struct isa *isa)
         FOR_EACH (size, storage->dimensions)
             count *= size;
         text_line(out, "{%s, offsetof(struct isa_state, %s), %u, %" PRIu64 ", %s",
-                  symbol_quote(out->arena, storage->name.text), storage->symbol, width_in_bytes(storage->type.width), count,
+                  symbol_quote(out->arena, storage->name.text), storage->symbol,
+                  width_in_bytes(storage->type.width), count,
                   storage->register_names.count ? "(const char *const[]){" : "NULL},");
         FOR_EACH (name, storage->register_names)
-            text_line(out, "%s,", symbol_quote(out->arena, arena_format(out->arena, "%s%s", storage->prefix, name)));
+            text_line(
+                out, "%s,",
+                symbol_quote(out->arena, arena_format(out->arena, "%s%s", storage->prefix, name)));
         if (storage->register_names.count)
             text_line(out, "}},");
     }
@@ -105,7 +108,8 @@ static void write_operations(struct text *out, const struct isa *isa)
     FOR_EACH (operation, isa->operations)
         text_line(out, "case isa_op_%s:\nexecute_%s(&step, operands);\nbreak;", operation->symbol,
                   operation->symbol);
-    text_line(out, "}\ngiven->taken = step.taken;\ngiven->annulled = step.annulled;\ngiven->target = step.target;\n}\n");
+    text_line(out, "}\ngiven->taken = step.taken;\ngiven->annulled = step.annulled;\ngiven->target "
+                   "= step.target;\n}\n");
 }
 
 void emit_isa(struct emitter *emitter)
@@ -137,9 +141,11 @@ void emit_isa(struct emitter *emitter)
     text_line(out, ".elf_machine = %u,", isa->elf_machine);
     text_line(out, ".shortest = %u,\n.longest = %u,\n.alignment = %u,", isa->lengths.items[0],
               isa->longest, all_lengths & -all_lengths);
-    text_line(out, ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"
-                   ".trap_names = trap_names,\n.operations = operations,\n"
-                   ".operation_count = isa_operation_count,\n.forms = forms,\n.absent_forms = absent_forms,\n"
-".state_parts = state_parts,\n.reset = reset,\n"
-                   ".decode = decode,\n.execute = execute,\n.extract = extract,\n};");
+    text_line(
+        out,
+        ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"
+        ".trap_names = trap_names,\n.operations = operations,\n"
+        ".operation_count = isa_operation_count,\n.forms = forms,\n.absent_forms = absent_forms,\n"
+        ".state_parts = state_parts,\n.reset = reset,\n"
+        ".decode = decode,\n.execute = execute,\n.extract = extract,\n};");
 }

@@ -22,7 +22,8 @@ const char *emit_traits(struct arena *arena, unsigned traits)
     } names[] = {
         {SL_USES_PC, "SL_USES_PC"},         {SL_JUMPS, "SL_JUMPS"},
         {SL_CONDITIONAL, "SL_CONDITIONAL"}, {SL_INDIRECT, "SL_INDIRECT"},
-        {SL_MAY_CALL, "SL_MAY_CALL"},       {SL_ENDS_BLOCK, "SL_ENDS_BLOCK"}, {SL_DELAYED, "SL_DELAYED"}, {SL_ANNULS, "SL_ANNULS"},
+        {SL_MAY_CALL, "SL_MAY_CALL"},       {SL_ENDS_BLOCK, "SL_ENDS_BLOCK"},
+        {SL_DELAYED, "SL_DELAYED"},         {SL_ANNULS, "SL_ANNULS"},
     };
     struct text text = text_start(arena);
     for (size_t i = 0; i < COUNT_OF(names); i++)

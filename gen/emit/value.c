@@ -303,7 +303,9 @@ static const char *more_arguments(const struct writer *writer, const struct valu
 /* Converts between the ISA's byte order and the host's. */
 static struct phrase in_order(const struct writer *writer, struct phrase phrase, unsigned size)
 {
-    return writer->dialect->isa->big_endian && size > 1 ? SIMPLE("sl_swap(%s, %u)", phrase.text, size) : phrase;
+    return writer->dialect->isa->big_endian && size > 1
+               ? SIMPLE("sl_swap(%s, %u)", phrase.text, size)
+               : phrase;
 }
 
 static struct phrase write_access(const struct writer *writer, const struct value *value)
@@ -311,24 +313,29 @@ static struct phrase write_access(const struct writer *writer, const struct valu
     const char *address = whole(writer, value->arguments.items[0]);
     if (value->primitive == PRIMITIVE_LOAD) {
         unsigned size = value->type.width / 8;
-        return in_order(writer, SIMPLE("%s(step, %s, %u)", writer->dialect->load, address, size), size);
+        return in_order(writer, SIMPLE("%s(step, %s, %u)", writer->dialect->load, address, size),
+                        size);
     }
     unsigned size = value->arguments.items[1]->type.width / 8;
     struct text data = text_start(writer->arena);
     for (size_t i = 1; i < value->arguments.count; i++)
-        text_add(&data, ", %s", in_order(writer, write(writer, value->arguments.items[i]), size).text);
-    return SIMPLE("%s%s(step, %s, %u%s)", writer->dialect->store, value->arguments.count > 2 ? "_masked" : "", address, size, data.data);
+        text_add(&data, ", %s",
+                 in_order(writer, write(writer, value->arguments.items[i]), size).text);
+    return SIMPLE("%s%s(step, %s, %u%s)", writer->dialect->store,
+                  value->arguments.count > 2 ? "_masked" : "", address, size, data.data);
 }
 
 /* The host keeps the even register of a pair in the low half. */
-static const char *in_pair_order(struct arena *arena, const struct operand *operand, const char *value)
+static const char *in_pair_order(struct arena *arena, const struct operand *operand,
+                                 const char *value)
 {
     return operand->pair == PAIR_HIGH ? arena_format(arena, "sl_swap_halves(%s)", value) : value;
 }
 
 static struct phrase write_register(const struct writer *writer, const struct operand *operand)
 {
-    struct phrase phrase = SIMPLE("SL_GET_%s(%s, %s)", operand->pair ? "PAIR" : "REGISTER", operand->registers->symbol, operand->symbol);
+    struct phrase phrase = SIMPLE("SL_GET_%s(%s, %s)", operand->pair ? "PAIR" : "REGISTER",
+                                  operand->registers->symbol, operand->symbol);
     return SIMPLE("%s", in_pair_order(writer->arena, operand, phrase.text));
 }
 
@@ -424,5 +431,8 @@ const char *emit_assignment(struct arena *arena, const struct dialect *dialect,
         return arena_format(arena, "%s = %s",
                             write_element(&(struct writer){arena, dialect}, target, true), value);
     const struct operand *operand = target->field->operand;
-    return arena_format(arena, "SL_SET_%s(%s, %s, %s)", operand->pair ? "PAIR" : "REGISTER", operand->registers->symbol, field_is_split(target->field) ? operand->written_symbol : operand->symbol, in_pair_order(arena, operand, value));
+    return arena_format(arena, "SL_SET_%s(%s, %s, %s)", operand->pair ? "PAIR" : "REGISTER",
+                        operand->registers->symbol,
+                        field_is_split(target->field) ? operand->written_symbol : operand->symbol,
+                        in_pair_order(arena, operand, value));
 }

@@ -51,5 +51,6 @@ void isa_find_absent_forms(struct isa *isa)
         FOR_EACH (extension, isa->extensions)
             if (extension->name.at.source == instruction->name.at.source)
                 PUSH(isa->component->arena, isa->absent_forms,
-                     {instruction->mask, instruction->match, instruction->mnemonic, extension->name.text});
+                     {instruction->mask, instruction->match, instruction->mnemonic,
+                      extension->name.text});
 }

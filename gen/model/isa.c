@@ -21,8 +21,9 @@ static bool read_settings(struct isa *isa)
     bool required = *component->path;
     FOR_EACH (entry, component->entries)
         required |= entry->member->kind == MEMBER_INSTRUCTION;
-    isa->address_width = settings_number(
-        component, "address_width", (struct number_rule){16, 64, .fallback = 64, .required = required});
+    isa->address_width =
+        settings_number(component, "address_width",
+                        (struct number_rule){16, 64, .fallback = 64, .required = required});
     number_list widths = settings_numbers(
         component, "encoding_widths",
         (struct number_rule){8, 8 * SL_MAX_INSTRUCTION_BYTES, .fallback = 8, .required = required});
@@ -36,12 +37,15 @@ static bool read_settings(struct isa *isa)
     for (unsigned length = 1; length <= SL_MAX_INSTRUCTION_BYTES; length++)
         if (lengths >> length & 1)
             PUSH(component->arena, isa->lengths, (isa->longest = length));
-    isa->has_delay_slots = settings_number(component, "delay_slots", (struct number_rule){.most = 1});
+    isa->has_delay_slots =
+        settings_number(component, "delay_slots", (struct number_rule){.most = 1});
     if (isa->has_delay_slots && isa->lengths.count > 1)
         report_error(component->diagnostics, settings_place(component, "delay_slots"),
                      "delay slots need instructions of one length");
-    isa->elf_machine = settings_number(component, "elf_machine", (struct number_rule){.most = UINT16_MAX});
-    isa->elf_flags = settings_number(component, "elf_flags", (struct number_rule){.most = UINT32_MAX});
+    isa->elf_machine =
+        settings_number(component, "elf_machine", (struct number_rule){.most = UINT16_MAX});
+    isa->elf_flags =
+        settings_number(component, "elf_flags", (struct number_rule){.most = UINT32_MAX});
     extensions_check(isa);
     bool sound = component->diagnostics->errors == errors;
     settings_finish(component);
@@ -103,7 +107,8 @@ static void check_control(struct isa *isa, const struct member *member)
     check_hooks(component, member->name, member->nested.members, rules, COUNT_OF(rules), hooks);
     for (size_t i = 0; i < COUNT_OF(hooks); i++)
         if (hooks[i] && hooks[i]->effects & (EFFECT_JUMPS | EFFECT_ANNULS | EFFECT_CALLS_SYSTEM))
-            report_error(component->diagnostics, hooks[i]->name.at, "a control register cannot jump, annul or make a system call");
+            report_error(component->diagnostics, hooks[i]->name.at,
+                         "a control register cannot jump, annul or make a system call");
     control.read = hooks[0];
     control.write = hooks[1];
     PUSH(component->arena, isa->controls, control);
@@ -219,7 +224,8 @@ struct isa *isa_check(struct component *component)
     operands_check(isa);
 
     /* The engine's own ops share the names of handlers with the instructions. */
-    static const char *const engine_ops[] = {"fetch", "fetch_more", "continue", "delayed", "delayed_indirect"};
+    static const char *const engine_ops[] = {"fetch", "fetch_more", "continue", "delayed",
+                                             "delayed_indirect"};
     struct table symbols = {0};
     for (size_t i = 0; i < COUNT_OF(engine_ops); i++)
         symbol_claim_suffix(component->arena, &symbols, engine_ops[i]);

@@ -53,13 +53,18 @@ static void read_caches(struct machine *machine, const expression_list *chosen, 
 static void read_bare_memory(struct machine *machine)
 {
     struct component *component = machine->component;
-    uint64_t most = UINT64_C(1) << (machine->isa->address_width < MAX_MEMORY_SHIFT ? machine->isa->address_width : MAX_MEMORY_SHIFT);
-    machine->memory_size = settings_number(component, "memory.size",
-        (struct number_rule){SL_PAGE_SIZE, most, most < USUAL_MEMORY ? most : USUAL_MEMORY, UNIT_BYTES, .power_of_two = true});
+    uint64_t most =
+        UINT64_C(1) << (machine->isa->address_width < MAX_MEMORY_SHIFT ? machine->isa->address_width
+                                                                       : MAX_MEMORY_SHIFT);
+    machine->memory_size = settings_number(
+        component, "memory.size",
+        (struct number_rule){SL_PAGE_SIZE, most, most < USUAL_MEMORY ? most : USUAL_MEMORY,
+                             UNIT_BYTES, .power_of_two = true});
     FOR_EACH (operation, machine->isa->operations) {
         if (operation->body->effects & EFFECT_CALLS_SYSTEM) {
             report_error(component->diagnostics, component->declaration->name.at,
-                         "'%s' needs an abi, since '%s' makes a system call; set `abi`, or extend a machine from `simloom list`",
+                         "'%s' needs an abi, since '%s' makes a system call; set `abi`, or extend "
+                         "a machine from `simloom list`",
                          machine->name, operation->name.text);
             return;
         }

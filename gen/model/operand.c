@@ -122,15 +122,18 @@ static bool check_attribute(struct component *component, struct operand *operand
     const struct storage *file = operand->registers;
     if (file && attribute.values.count == 1 && text_equal(attribute.name.text, "bits")) {
         uint64_t width;
-        bool sound = check_constant_range(component, attribute.values.items[0], "the field's width", operand->width, operand->first ? operand->width : operand->type.width, &width);
+        bool sound = check_constant_range(
+            component, attribute.values.items[0], "the field's width", operand->width,
+            operand->first ? operand->width : operand->type.width, &width);
         operand->width = width;
         return sound;
     }
     bool low = text_equal(attribute.name.text, "pair_low");
     if (!file || attribute.values.count || !(low || text_equal(attribute.name.text, "pair_high")))
-        return report_error(component->diagnostics, attribute.name.at,
-                            "a register operand takes `bits WIDTH`, `pair_low` or `pair_high`, and a "
-                            "control operand nothing");
+        return report_error(
+            component->diagnostics, attribute.name.at,
+            "a register operand takes `bits WIDTH`, `pair_low` or `pair_high`, and a "
+            "control operand nothing");
     operand->pair = low ? PAIR_LOW : PAIR_HIGH;
     return (file->type.width == 32 && !file->has_zero && file->dimensions.items[0] % 2 == 0) ||
            report_error(component->diagnostics, attribute.name.at,

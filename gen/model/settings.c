@@ -153,11 +153,12 @@ const char *settings_string(struct component *component, const char *key)
 }
 
 /* Gives the count of CHOICES after an error. */
-static size_t find_choice(struct component *component, const char *key,
-                          struct component *home, const struct expression *written, string_list choices)
+static size_t find_choice(struct component *component, const char *key, struct component *home,
+                          const struct expression *written, string_list choices)
 {
     bool first;
-    while (written->kind == EXPRESSION_OPERATION && written->operation == OP_CHOICE && check_constant_truth(home, written->operands.items[0], &first))
+    while (written->kind == EXPRESSION_OPERATION && written->operation == OP_CHOICE &&
+           check_constant_truth(home, written->operands.items[0], &first))
         written = written->operands.items[first ? 1 : 2];
     const char *name = written->kind == EXPRESSION_NAME ? written->name.text : "";
     struct suggestion suggestion = {.wanted = name};
@@ -177,7 +178,8 @@ size_t settings_choice(struct component *component, const char *key, string_list
     const struct setting *setting = take(component, key, false);
     size_t choice = 0;
     if (setting && check_single(setting))
-        choice = find_choice(component, key, setting->home, setting->values.items[0], choices) % choices.count;
+        choice = find_choice(component, key, setting->home, setting->values.items[0], choices) %
+                 choices.count;
     settings_record_name(component, key, choices.items[choice]);
     return choice;
 }

@@ -64,7 +64,8 @@ void traits_infer(struct instruction *instruction)
 
     unsigned leaving = PRIMITIVE_SET(PRIMITIVE_JUMP) | PRIMITIVE_SET(PRIMITIVE_RAISE);
     unsigned traits = body->effects & EFFECT_USES_PC ? SL_USES_PC : 0;
-    if (!effects_paths_without(body->body, leaving | PRIMITIVE_SET(PRIMITIVE_SYSTEM_CALL) | PRIMITIVE_SET(PRIMITIVE_HALT)))
+    if (!effects_paths_without(body->body, leaving | PRIMITIVE_SET(PRIMITIVE_SYSTEM_CALL) |
+                                               PRIMITIVE_SET(PRIMITIVE_HALT)))
         traits |= SL_ENDS_BLOCK;
     if (body->effects & EFFECT_ANNULS)
         traits |= SL_ANNULS;

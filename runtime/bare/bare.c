@@ -45,13 +45,19 @@ static bool copy_segments(struct sl_machine *machine, Elf *elf, struct sl_error 
     for (int i = 0; gelf_getphdr(elf, i, &segment); i++) {
         if (segment.p_type != PT_LOAD)
             continue;
-        if (segment.p_filesz > segment.p_memsz || segment.p_filesz > size || segment.p_offset > size - segment.p_filesz)
+        if (segment.p_filesz > segment.p_memsz || segment.p_filesz > size ||
+            segment.p_offset > size - segment.p_filesz)
             return sl_fail(error, "%s is a truncated or corrupt ELF file; assemble it again", path);
         if (segment.p_memsz > memory || segment.p_vaddr > memory - segment.p_memsz)
-            return sl_fail(error, "%s reaches past the machine's %s of memory; make it smaller, or set memory.size", path, sl_bytes(memory).text);
-        loaded |= sl_space_write(machine->space, segment.p_vaddr, bytes + segment.p_offset, segment.p_filesz);
+            return sl_fail(
+                error,
+                "%s reaches past the machine's %s of memory; make it smaller, or set memory.size",
+                path, sl_bytes(memory).text);
+        loaded |= sl_space_write(machine->space, segment.p_vaddr, bytes + segment.p_offset,
+                                 segment.p_filesz);
     }
-    return loaded || sl_fail(error, "%s has nothing to load; assemble or link it as a program", path);
+    return loaded ||
+           sl_fail(error, "%s has nothing to load; assemble or link it as a program", path);
 }
 
 static bool load_elf(struct sl_machine *machine, Elf *elf, struct sl_error *error)
@@ -59,22 +65,31 @@ static bool load_elf(struct sl_machine *machine, Elf *elf, struct sl_error *erro
     const struct sl_model *model = machine->model;
     GElf_Ehdr header;
     if (!elf || !gelf_getehdr(elf, &header))
-        return sl_fail(error, "%s is not an ELF program; if it is assembly, end its name in .s", machine->program);
-    if (header.e_machine != model->isa->elf_machine || (header.e_ident[EI_DATA] == ELFDATA2MSB) != model->isa->big_endian)
-        return sl_fail(error, "%s is not a program for %s; make it with `simloom asm`, or choose another machine", machine->program, model->isa->name);
+        return sl_fail(error, "%s is not an ELF program; if it is assembly, end its name in .s",
+                       machine->program);
+    if (header.e_machine != model->isa->elf_machine ||
+        (header.e_ident[EI_DATA] == ELFDATA2MSB) != model->isa->big_endian)
+        return sl_fail(
+            error,
+            "%s is not a program for %s; make it with `simloom asm`, or choose another machine",
+            machine->program, model->isa->name);
     machine->cpu->pc = header.e_entry;
     return copy_segments(machine, elf, error);
 }
 
 bool sl_bare_load(struct sl_machine *machine, const char *path, struct sl_error *error)
 {
-    struct sl_mapping memory = {.length = machine->model->memory_size, .rights = SL_READ | SL_WRITE | SL_EXECUTE, .file = -1};
+    struct sl_mapping memory = {.length = machine->model->memory_size,
+                                .rights = SL_READ | SL_WRITE | SL_EXECUTE,
+                                .file = -1};
     if (sl_space_map(machine->space, &memory) < 0)
-        return sl_fail(error, "the host cannot give %s of memory; set a smaller memory.size", sl_bytes(memory.length).text);
+        return sl_fail(error, "the host cannot give %s of memory; set a smaller memory.size",
+                       sl_bytes(memory.length).text);
     machine->program = path;
     int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (file < 0)
-        return sl_fail(error, "cannot open %s: %s; check the program's path and rights", path, strerror(errno));
+        return sl_fail(error, "cannot open %s: %s; check the program's path and rights", path,
+                       strerror(errno));
     elf_version(EV_CURRENT);
     Elf *elf = elf_begin(file, ELF_C_READ, NULL);
     bool loaded = load_elf(machine, elf, error);

@@ -97,8 +97,9 @@ enum option {
 };
 
 static const char *const option_names[OPTION_COUNT] = {
-    "--set",  "--mode",  "--engine",      "--stats", "--trace", "--sysroot", "--env", "--max-instructions",
-    "--seed", "--quiet", "--inherit-env", "--help",  "--version",
+    "--set",         "--mode", "--engine",           "--stats", "--trace",
+    "--sysroot",     "--env",  "--max-instructions", "--seed",  "--quiet",
+    "--inherit-env", "--help", "--version",
 };
 
 static bool apply(struct sl_options *options, enum option option, char *value,
@@ -202,10 +203,12 @@ void sl_options_free(struct sl_options *options)
     free(options->remaining);
 }
 
-static bool check_output(const char *option, const char *path, const char *program, struct sl_error *error)
+static bool check_output(const char *option, const char *path, const char *program,
+                         struct sl_error *error)
 {
     if (path && sl_same_file(path, program))
-        return sl_fail(error, "%s would overwrite the program %s; give it another file", option, program);
+        return sl_fail(error, "%s would overwrite the program %s; give it another file", option,
+                       program);
     return !path || strcmp(path, "-") == 0 || sl_output_check(path, error);
 }
 
@@ -225,7 +228,8 @@ bool sl_options_check(const struct sl_options *options, struct sl_error *error)
         return sl_fail(error, "cannot open %s: %s; give the path of the program to run", program,
                        strerror(errno));
     if (options->statistics && options->trace && strcmp(options->statistics, options->trace) == 0)
-        return sl_fail(error, "--stats and --trace both name %s; give each its own file", options->trace);
+        return sl_fail(error, "--stats and --trace both name %s; give each its own file",
+                       options->trace);
     return check_output("--stats", options->statistics, program, error) &&
            check_output("--trace", options->trace, program, error);
 }

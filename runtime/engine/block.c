@@ -21,7 +21,8 @@ static struct sl_op *add_op(struct builder *builder, unsigned kind, unsigned tra
 {
     struct sl_op *op = builder->next;
     builder->next += slots;
-    builder->items[builder->count++] = (struct sl_fusion_item){op, kind, traits & SL_JUMPS && !(traits & SL_DELAYED)};
+    builder->items[builder->count++] =
+        (struct sl_fusion_item){op, kind, traits & SL_JUMPS && !(traits & SL_DELAYED)};
     *sl_code_note(builder->machine->code, op) = (struct sl_op_note){
         .pc = pc,
         .kind = kind,
@@ -50,8 +51,7 @@ static void add_fetches(struct builder *builder, uint64_t pc, unsigned length)
     }
 }
 
-static void add_instruction(struct builder *builder, uint64_t pc,
-                                const struct sl_decoded *decoded)
+static void add_instruction(struct builder *builder, uint64_t pc, const struct sl_decoded *decoded)
 {
     const struct sl_operation *operation =
         &builder->machine->model->isa->operations[decoded->operation];
@@ -69,7 +69,8 @@ static void add_instruction(struct builder *builder, uint64_t pc,
                                                   decoded->length, decoded->linkage};
 }
 
-/* An op of the engine's own that leaves the block. PC and LENGTH end where the last instruction does. */
+/* An op of the engine's own that leaves the block. PC and LENGTH end where the last instruction
+ * does. */
 static void add_exit(struct builder *builder, enum sl_engine_op kind, uint64_t pc, unsigned length)
 {
     unsigned slots = SL_OP_SLOTS(0, SL_USES_PC);
@@ -78,7 +79,8 @@ static void add_exit(struct builder *builder, enum sl_engine_op kind, uint64_t p
     *sl_op_site(op, slots) = (struct sl_site){pc, SL_UNLINKED, builder->instructions, 0, 0};
 }
 
-static bool fetch(const struct builder *builder, uint64_t pc, struct sl_fetched *fetched, unsigned *traits)
+static bool fetch(const struct builder *builder, uint64_t pc, struct sl_fetched *fetched,
+                  unsigned *traits)
 {
     if (!sl_fetch(builder->machine, pc, fetched) || fetched->aliased)
         return false;
@@ -97,13 +99,15 @@ static bool add_next(struct builder *builder, uint64_t *pc)
     uint64_t next = *pc + first.decoded.length;
     bool delayed = traits & SL_DELAYED;
     if (builder->instructions + delayed >= SL_MAX_BLOCK_INSTRUCTIONS ||
-        (delayed && (!fetch(builder, next, &slot, &slot_traits) || slot_traits & (SL_JUMPS | SL_ANNULS | SL_ENDS_BLOCK))))
+        (delayed && (!fetch(builder, next, &slot, &slot_traits) ||
+                     slot_traits & (SL_JUMPS | SL_ANNULS | SL_ENDS_BLOCK))))
         return false;
     add_instruction(builder, *pc, &first.decoded);
     *pc = next;
     if (delayed) {
         add_instruction(builder, next, &slot.decoded);
-        add_exit(builder, traits & SL_INDIRECT ? SL_OP_DELAYED_INDIRECT : SL_OP_DELAYED, next, slot.decoded.length);
+        add_exit(builder, traits & SL_INDIRECT ? SL_OP_DELAYED_INDIRECT : SL_OP_DELAYED, next,
+                 slot.decoded.length);
         *pc += slot.decoded.length;
     }
     builder->ended = traits & SL_ENDS_BLOCK;
@@ -120,7 +124,8 @@ const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
     builder.ended = false;
 
     uint64_t end = pc;
-    while (add_next(&builder, &end) && (end ^ pc) >> SL_PAGE_SHIFT == 0 && !sl_code_find(machine->code, end))
+    while (add_next(&builder, &end) && (end ^ pc) >> SL_PAGE_SHIFT == 0 &&
+           !sl_code_find(machine->code, end))
         continue;
     if (builder.instructions == 0)
         return NULL;

@@ -10,7 +10,8 @@
 
 #define SL_MAX_BLOCK_INSTRUCTIONS 96
 
-/* An instruction can touch three of the smallest lines and end a delay slot, and a continuation may follow the last. */
+/* An instruction can touch three of the smallest lines and end a delay slot, and a continuation may
+ * follow the last. */
 #define SL_MAX_BLOCK_OPS (5 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
 
 struct sl_block {

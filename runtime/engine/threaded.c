@@ -60,7 +60,7 @@ void sl_threaded_run(struct sl_machine *machine, uint64_t limit)
             origin = NULL;
 
         /* A block is entered only if all of it fits under the limit; the rest is stepped,
- * and so is a delay slot that the handlers stopped in. */
+         * and so is a delay slot that the handlers stopped in. */
         uint64_t left = limit - cpu->instructions;
         const struct sl_block *block = NULL;
         if (left >= SL_MAX_BLOCK_INSTRUCTIONS && !cpu->in_slot) {

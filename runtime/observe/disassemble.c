@@ -5,11 +5,11 @@
 #include "simloom/bits.h"
 
 static int write_operand(FILE *out, const struct sl_isa *isa,
-                          const struct sl_operand_syntax *syntax, uint64_t value, uint64_t pc)
+                         const struct sl_operand_syntax *syntax, uint64_t value, uint64_t pc)
 {
     for (size_t i = 0; i < syntax->name_count; i++) {
-        if (syntax->names[i].value == value) 
- return fprintf(out, "%s", syntax->names[i].name);
+        if (syntax->names[i].value == value)
+            return fprintf(out, "%s", syntax->names[i].name);
     }
     if (syntax->style == SL_OPERAND_RELATIVE)
         return fprintf(out, "0x%" PRIx64, sl_low(pc + value, isa->address_width));

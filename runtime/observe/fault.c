@@ -31,10 +31,12 @@ static void write_absence(FILE *out, const struct sl_isa *isa, uint64_t word)
 {
     const struct sl_absent_form *best = NULL;
     for (const struct sl_absent_form *form = isa->absent_forms; form->name; form++)
-        if ((word & form->mask) == form->match && (!best || __builtin_popcountll(form->mask) > __builtin_popcountll(best->mask)))
+        if ((word & form->mask) == form->match &&
+            (!best || __builtin_popcountll(form->mask) > __builtin_popcountll(best->mask)))
             best = form;
     if (best)
-        fprintf(out, "%s (not in %s; it is in the extension %s)", best->name, isa->name, best->extension);
+        fprintf(out, "%s (not in %s; it is in the extension %s)", best->name, isa->name,
+                best->extension);
     else
         fprintf(out, "(not in %s; run it on a machine whose ISA has it)", isa->name);
 }
@@ -57,14 +59,16 @@ static void write_instruction(FILE *out, struct sl_machine *machine, uint64_t pc
 
 void sl_fault_report(FILE *out, struct sl_machine *machine)
 {
-    fprintf(out, "simloom: the guest was %s by %s", machine->process ? "killed" : "stopped", machine->process ? sl_machine_end(machine).signal : "a trap");
+    fprintf(out, "simloom: the guest was %s by %s", machine->process ? "killed" : "stopped",
+            machine->process ? sl_machine_end(machine).signal : "a trap");
     if (machine->trap.raised)
         write_cause(out, machine);
 
     uint64_t pc = machine->trap.raised ? machine->cpu->pc : machine->system_call_pc;
     char place[1024];
     fprintf(out, "\n  pc           0x%" PRIx64, pc);
-    if (machine->process ? sl_process_locate(machine->process, pc, place, sizeof place) : sl_bare_locate(machine, pc, place, sizeof place))
+    if (machine->process ? sl_process_locate(machine->process, pc, place, sizeof place)
+                         : sl_bare_locate(machine, pc, place, sizeof place))
         fprintf(out, "  %s", place);
     fputc('\n', out);
     write_instruction(out, machine, pc);

@@ -44,11 +44,13 @@ struct sl_trace *sl_trace_open(struct sl_machine *machine, const char *path, str
     struct sl_trace *trace = malloc(sizeof *trace + machine->model->isa->state_size);
     FILE *out = !trace ? NULL : strcmp(path, "-") == 0 ? stderr : sl_output_open(path);
     if (!out) {
-        sl_fail(error, "cannot write %s: %s; give a path that can be written", path, strerror(errno));
+        sl_fail(error, "cannot write %s: %s; give a path that can be written", path,
+                strerror(errno));
         free(trace);
         return NULL;
     }
-    *trace = (struct sl_trace){.machine = machine, .path = path, .out = out, .write = machine->cpu->memory.write};
+    *trace = (struct sl_trace){
+        .machine = machine, .path = path, .out = out, .write = machine->cpu->memory.write};
     machine->cpu->memory.write = note_store;
     machine->trace = trace;
     return trace;
@@ -89,8 +91,9 @@ static void write_instruction(struct sl_trace *trace, uint64_t pc)
     struct sl_fetched fetched;
     bool legal = sl_fetch(trace->machine, pc, &fetched);
     int digits = 2 * (int)fetched.decoded.length;
-    fprintf(trace->out, "%0*" PRIx64 "  %.*" PRIx64 "%*s  ", isa->address_width <= 16 ? 4 : 8, pc, digits,
-            digits ? sl_fetched_bits(isa, &fetched) : 0, 2 * (int)isa->longest - digits, "");
+    fprintf(trace->out, "%0*" PRIx64 "  %.*" PRIx64 "%*s  ", isa->address_width <= 16 ? 4 : 8, pc,
+            digits, digits ? sl_fetched_bits(isa, &fetched) : 0, 2 * (int)isa->longest - digits,
+            "");
     trace->padding = ASSEMBLY_COLUMNS;
     if (legal)
         trace->padding -= sl_disassemble(trace->out, isa, fetched.decoded.form, fetched.word, pc);
@@ -129,7 +132,8 @@ bool sl_trace_close(struct sl_trace *trace, struct sl_error *error)
     if (trace->out != stderr)
         written &= fclose(trace->out) == 0;
     if (!written)
-        sl_fail(error, "cannot write all of %s: %s; make room for it, or use --max-instructions", trace->path, strerror(errno));
+        sl_fail(error, "cannot write all of %s: %s; make room for it, or use --max-instructions",
+                trace->path, strerror(errno));
     trace->machine->cpu->memory.write = trace->write;
     trace->machine->trace = NULL;
     free(trace);

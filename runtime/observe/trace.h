@@ -5,7 +5,8 @@
 #include "engine/machine.h"
 
 /* A PATH of "-" is standard error. Returns NULL and fills ERROR on failure. */
-struct sl_trace *sl_trace_open(struct sl_machine *machine, const char *path, struct sl_error *error);
+struct sl_trace *sl_trace_open(struct sl_machine *machine, const char *path,
+                               struct sl_error *error);
 
 /* Runs one instruction, serves its system call if it makes one, and writes its line. */
 void sl_trace_step(struct sl_trace *trace);

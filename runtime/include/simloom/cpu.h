@@ -33,7 +33,7 @@ enum sl_trap {
 /* Why the engine must stop when the current instruction ends. */
 enum sl_request {
     SL_REQUEST_SYSTEM_CALL = 1, /* or a halt */
-    SL_REQUEST_DECODE = 2, /* a store changed decoded code */
+    SL_REQUEST_DECODE = 2,      /* a store changed decoded code */
 };
 
 /* How a mode performs an access that the STC does not cover. READ and WRITE take an access that

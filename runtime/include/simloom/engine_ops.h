@@ -71,7 +71,8 @@ SL_INLINE enum sl_flow sl_end_slot(struct sl_thread *thread, bool indirect)
         return SL_FLOW_NEXT;
     }
     thread->cpu->in_slot = false;
-    return sl_transfer(thread, sl_op_site(thread->op, slots), thread->cpu->slot_target, indirect, false);
+    return sl_transfer(thread, sl_op_site(thread->op, slots), thread->cpu->slot_target, indirect,
+                       false);
 }
 
 SL_HANDLER(run_delayed)
@@ -100,6 +101,7 @@ SL_HANDLER(run_delayed_indirect)
     }
 #define SL_ENGINE_FUSIONS                                                                          \
     SL_ENGINE_FUSION(fetch, SL_OP_FETCH), SL_ENGINE_FUSION(fetch_more, SL_OP_FETCH_MORE),          \
-        SL_ENGINE_FUSION(continue, SL_OP_CONTINUE), SL_ENGINE_FUSION(delayed, SL_OP_DELAYED), SL_ENGINE_FUSION(delayed_indirect, SL_OP_DELAYED_INDIRECT)
+        SL_ENGINE_FUSION(continue, SL_OP_CONTINUE), SL_ENGINE_FUSION(delayed, SL_OP_DELAYED),      \
+        SL_ENGINE_FUSION(delayed_indirect, SL_OP_DELAYED_INDIRECT)
 
 #endif

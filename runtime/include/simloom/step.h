@@ -32,7 +32,8 @@ struct sl_step {
 #define SL_PLUS_OPERAND(value, name) ((value) + SL_OPERAND(name)) /* signed, of at most 32 bits */
 #define SL_GET_REGISTER(file, name) (state->file[operands->name] + UINT64_C(0))
 #define SL_GET_PAIR(file, name) sl_read_host((const uint8_t *)&state->file[operands->name], 8)
-#define SL_SET_PAIR(file, name, value) sl_write_host((uint8_t *)&state->file[operands->name], 8, value)
+#define SL_SET_PAIR(file, name, value)                                                             \
+    sl_write_host((uint8_t *)&state->file[operands->name], 8, value)
 #define SL_SET_REGISTER(file, name, value) (state->file[operands->name] = (value))
 
 SL_INLINE void sl_jump(struct sl_step *step, uint64_t target)
@@ -160,15 +161,18 @@ SL_INLINE void sl_store(struct sl_step *step, uint64_t address, unsigned size, u
 }
 
 /* One access that changes only the bits of MASK. Across granules it is one for each byte. */
-SL_INLINE void sl_store_masked(struct sl_step *step, uint64_t address, unsigned size, uint64_t value, uint64_t mask)
+SL_INLINE void sl_store_masked(struct sl_step *step, uint64_t address, unsigned size,
+                               uint64_t value, uint64_t mask)
 {
     bool bytewise = !step->quick && sl_spans_granules(step->cpu, address, size);
     unsigned part = bytewise ? 1 : size;
     for (unsigned at = 0; at < size; at += part) {
-        uint8_t *host = step->quick ? sl_look_up(step, address, size, true) : step->cpu->memory.write(step->cpu, address + at, part);
+        uint8_t *host = step->quick ? sl_look_up(step, address, size, true)
+                                    : step->cpu->memory.write(step->cpu, address + at, part);
         if (step->missed)
             return;
-        sl_write_host(host, part, (sl_read_host(host, part) & ~(mask >> 8 * at)) | (value & mask) >> 8 * at);
+        sl_write_host(host, part,
+                      (sl_read_host(host, part) & ~(mask >> 8 * at)) | (value & mask) >> 8 * at);
     }
 }
 

@@ -93,16 +93,20 @@ SL_COLD sl_handler sl_hole_leave;
     })
 
 #undef SL_GET_PAIR
-#define SL_GET_PAIR(file, name) \
-({ \
-uint64_t pair_; \
-__asm__("movq " SL_REGISTER_HOLE ", %0" : "=rx"(pair_) : SL_REGISTER_HOLE_OF(file, name), "m"(state->file)); \
-pair_; \
-}) 
+#define SL_GET_PAIR(file, name)                                                                    \
+    ({                                                                                             \
+        uint64_t pair_;                                                                            \
+        __asm__("movq " SL_REGISTER_HOLE ", %0"                                                    \
+                : "=rx"(pair_)                                                                     \
+                : SL_REGISTER_HOLE_OF(file, name), "m"(state->file));                              \
+        pair_;                                                                                     \
+    })
 
 #undef SL_SET_PAIR
-#define SL_SET_PAIR(file, name, value) \
-__asm__("movq %1, " SL_REGISTER_HOLE : "+m"(state->file) : "rx"((uint64_t)(value)), SL_REGISTER_HOLE_OF(file, name)) 
+#define SL_SET_PAIR(file, name, value)                                                             \
+    __asm__("movq %1, " SL_REGISTER_HOLE                                                           \
+            : "+m"(state->file)                                                                    \
+            : "rx"((uint64_t)(value)), SL_REGISTER_HOLE_OF(file, name))
 
 #define SL_ADDRESS(hole)                                                                           \
     ({                                                                                             \
@@ -160,15 +164,15 @@ __asm__("movq %1, " SL_REGISTER_HOLE : "+m"(state->file) : "rx"((uint64_t)(value
         if ((traits)&SL_JUMPS && SL_LIKELY(step.taken)) {                                          \
             SL_PREDICT(cpu, traits, SL_SITE(slots, linkage), step.pc, step.next_pc, true,          \
                        step.target);                                                               \
-if (!((traits) & SL_DELAYED)) \
-SL_TRANSFER(slots, traits, step.target); \
-} else if ((traits) & SL_JUMPS) { \
-SL_PREDICT(cpu, traits, SL_SITE(slots, linkage), step.pc, step.next_pc, false, 0); \
-} \
-if ((traits) & SL_ANNULS && SL_LIKELY(step.annulled)) \
-SL_TRANSFER(slots, SL_INDIRECT, sl_past_slot(&step)); \
-if ((traits) & SL_DELAYED) \
-sl_delay_jump(&step); \
+            if (!((traits)&SL_DELAYED))                                                            \
+                SL_TRANSFER(slots, traits, step.target);                                           \
+        } else if ((traits)&SL_JUMPS) {                                                            \
+            SL_PREDICT(cpu, traits, SL_SITE(slots, linkage), step.pc, step.next_pc, false, 0);     \
+        }                                                                                          \
+        if ((traits)&SL_ANNULS && SL_LIKELY(step.annulled))                                        \
+            SL_TRANSFER(slots, SL_INDIRECT, sl_past_slot(&step));                                  \
+        if ((traits)&SL_DELAYED)                                                                   \
+            sl_delay_jump(&step);                                                                  \
         SL_NEXT();                                                                                 \
     }
 
@@ -196,23 +200,23 @@ sl_delay_jump(&step); \
         SL_NEXT();                                                                                 \
     }
 
-#define SL_DELAYED_TEMPLATE(name, traits) \
-SL_HANDLER(template_##name) \
-{ \
-if (SL_LIKELY(cpu->in_slot)) { \
-cpu->in_slot = false; \
-SL_TRANSFER(SL_OP_SLOTS(0, SL_USES_PC), traits, cpu->slot_target); \
-} \
-SL_NEXT(); \
-} 
+#define SL_DELAYED_TEMPLATE(name, traits)                                                          \
+    SL_HANDLER(template_##name)                                                                    \
+    {                                                                                              \
+        if (SL_LIKELY(cpu->in_slot)) {                                                             \
+            cpu->in_slot = false;                                                                  \
+            SL_TRANSFER(SL_OP_SLOTS(0, SL_USES_PC), traits, cpu->slot_target);                     \
+        }                                                                                          \
+        SL_NEXT();                                                                                 \
+    }
 
 /* Defines the templates of the engine's own ops, and the two that serve all ops. */
 #define SL_ENGINE_TEMPLATES()                                                                      \
     SL_COLD SL_HANDLER(fetch_and_resume);                                                          \
     SL_FETCH_TEMPLATE(fetch, 0)                                                                    \
     SL_FETCH_TEMPLATE(fetch_more, 1)                                                               \
-    SL_DELAYED_TEMPLATE(delayed, 0) \
-    SL_DELAYED_TEMPLATE(delayed_indirect, SL_INDIRECT) \
+    SL_DELAYED_TEMPLATE(delayed, 0)                                                                \
+    SL_DELAYED_TEMPLATE(delayed_indirect, SL_INDIRECT)                                             \
     SL_HANDLER(template_continue)                                                                  \
     {                                                                                              \
         SL_TRANSFER(SL_OP_SLOTS(0, SL_USES_PC), 0, SL_SITE(SL_OP_SLOTS(0, SL_USES_PC), pc));       \
