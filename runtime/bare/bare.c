@@ -77,7 +77,8 @@ static bool load_elf(struct sl_machine *machine, Elf *elf, struct sl_error *erro
     return copy_segments(machine, elf, error);
 }
 
-bool sl_bare_load(struct sl_machine *machine, const char *path, struct sl_error *error)
+bool sl_bare_load(struct sl_machine *machine, const char *path, const char *image,
+                  struct sl_error *error)
 {
     struct sl_mapping memory = {.length = machine->model->memory_size,
                                 .rights = SL_READ | SL_WRITE | SL_EXECUTE,
@@ -86,10 +87,11 @@ bool sl_bare_load(struct sl_machine *machine, const char *path, struct sl_error 
         return sl_fail(error, "the host cannot give %s of memory; set a smaller memory.size",
                        sl_bytes(memory.length).text);
     machine->program = path;
-    int file = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    machine->image = image ? image : path;
+    int file = open(machine->image, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (file < 0)
-        return sl_fail(error, "cannot open %s: %s; check the program's path and rights", path,
-                       strerror(errno));
+        return sl_fail(error, "cannot open %s: %s; check the program's path and rights",
+                       machine->image, strerror(errno));
     elf_version(EV_CURRENT);
     Elf *elf = elf_begin(file, ELF_C_READ, NULL);
     bool loaded = load_elf(machine, elf, error);
@@ -100,7 +102,7 @@ bool sl_bare_load(struct sl_machine *machine, const char *path, struct sl_error 
 
 bool sl_bare_locate(const struct sl_machine *machine, uint64_t address, char *text, size_t size)
 {
-    int file = open(machine->program, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    int file = open(machine->image, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (file < 0)
         return false;
     Elf *elf = elf_begin(file, ELF_C_READ, NULL);

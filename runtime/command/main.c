@@ -126,6 +126,7 @@ static bool run(const struct sl_model *model, const struct sl_options *options, 
     struct sl_process_options process = {
         .machine = model->name,
         .arguments = options->program,
+        .image = options->image,
         .environment = environment,
         .sysroot = options->sysroot,
         .seed = options->seed,

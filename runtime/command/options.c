@@ -23,6 +23,7 @@ const char sl_options_help[] =
     "  --inherit-env           start from this environment instead\n"
     "  --max-instructions N    stop after exactly N, with status 124 (5000, 5k, 2.5M, 1G)\n"
     "  --seed N                for the guest's randomness and random replacement (default 0)\n"
+    "  --image FILE            load this ELF file, and keep PROGRAM only as its name\n"
     "  --help, --version\n";
 
 /* Reads a whole number such as 12, 0x10, 5k or 2.5M. */
@@ -89,6 +90,7 @@ enum option {
     OPTION_ENV,
     OPTION_MAX_INSTRUCTIONS,
     OPTION_SEED,
+    OPTION_IMAGE,
     OPTION_QUIET, /* from here on they take no value */
     OPTION_INHERIT_ENV,
     OPTION_HELP,
@@ -97,9 +99,10 @@ enum option {
 };
 
 static const char *const option_names[OPTION_COUNT] = {
-    "--set",         "--mode", "--engine",           "--stats", "--trace",
-    "--sysroot",     "--env",  "--max-instructions", "--seed",  "--quiet",
-    "--inherit-env", "--help", "--version",
+    "--set",   "--mode",    "--engine", "--stats",
+    "--trace", "--sysroot", "--env",    "--max-instructions",
+    "--seed",  "--image",   "--quiet",  "--inherit-env",
+    "--help",  "--version",
 };
 
 static bool apply(struct sl_options *options, enum option option, char *value,
@@ -126,6 +129,9 @@ static bool apply(struct sl_options *options, enum option option, char *value,
         if (strncmp(value, "exec=", strlen("exec=")) != 0 || !value[strlen("exec=")])
             return sl_fail(error, "--trace takes exec=FILE, not '%s'", value);
         options->trace = value + strlen("exec=");
+        break;
+    case OPTION_IMAGE:
+        options->image = value;
         break;
     case OPTION_SYSROOT:
         options->sysroot = value;
@@ -224,7 +230,7 @@ bool sl_options_check(const struct sl_options *options, struct sl_error *error)
                        "prints its path",
                        options->sysroot);
     /* The loader looks in the sysroot too. */
-    if (!options->sysroot && stat(program, &status) != 0)
+    if (!options->sysroot && !options->image && stat(program, &status) != 0)
         return sl_fail(error, "cannot open %s: %s; give the path of the program to run", program,
                        strerror(errno));
     if (options->statistics && options->trace && strcmp(options->statistics, options->trace) == 0)

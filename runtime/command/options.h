@@ -15,7 +15,7 @@ struct sl_options {
     bool help, version, quiet, inherit_environment;
     enum sl_mode mode;
     enum sl_engine engine;
-    const char *statistics, *trace, *sysroot;
+    const char *statistics, *trace, *sysroot, *image;
     uint64_t max_instructions, seed;
     char **settings;    /* of --set */
     char **environment; /* of --env */

@@ -79,7 +79,7 @@ struct sl_machine *sl_machine_create(const struct sl_model *model, enum sl_mode 
         sl_fail(error, "there is not enough memory for the machine; free some, raise the limit, "
                        "or describe smaller caches");
     } else if (!model->abi) {
-        if (sl_bare_load(machine, process->arguments[0], error))
+        if (sl_bare_load(machine, process->arguments[0], process->image, error))
             return machine;
     } else {
         machine->process = sl_process_create(model->abi, machine->cpu, machine->space, process,

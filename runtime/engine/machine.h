@@ -31,6 +31,7 @@ struct sl_machine {
     struct sl_space *space;
     struct sl_process *process; /* NULL in a bare machine, which has the path of a program */
     const char *program;
+    const char *image; /* the file that it was read from */
     struct sl_process_end halt;
     struct sl_trace *trace;
     struct sl_code_cache *code;

@@ -30,7 +30,10 @@ static bool open_program(struct sl_process *process, struct sl_image *image, str
 {
     const char *name = process->options->arguments[0], *path = name;
     char inside[PATH_MAX];
-    if (!sl_image_open(process, path, name, image, error)) {
+    const char *stand_in = process->options->image;
+    if (!sl_image_open(process, stand_in ? stand_in : path, name, image, error)) {
+        if (stand_in)
+            return false;
         if (!sl_path_in_sysroot(process, name, true, inside)) {
             if (access(name, F_OK) != 0)
                 suggest_program(process, name, error);

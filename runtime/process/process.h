@@ -14,6 +14,7 @@
 struct sl_process_options {
     const char *machine;      /* its name, for messages */
     char *const *arguments;   /* the program, then its arguments; ends with NULL */
+    const char *image;        /* the file to load in place of the program, or NULL */
     char *const *environment; /* K=V; ends with NULL */
     const char *sysroot;      /* or NULL */
     uint64_t seed;
