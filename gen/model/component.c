@@ -220,6 +220,9 @@ static void remove_member(struct component *component, struct name name)
         else
             component_suggest(component, space, &suggestion);
     }
+    FOR_EACH (entry, component->entries)
+        if (entry->member->kind == MEMBER_PSEUDO && text_equal(entry->member->name.text, name.text))
+            found = entry->removed = true;
     drop_parts(component, name.text, NULL);
     if (!found)
         report_error(component->diagnostics, name.at, "there is no '%s' to remove%s", name.text,

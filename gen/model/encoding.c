@@ -231,9 +231,7 @@ static bool check_placed(const struct builder *builder, const struct field *fiel
                         63 - __builtin_clzll(missing), operand->name.text);
 }
 
-/* An operand whose every name starts with a dot or a comma, or is empty, is a suffix of the
- * mnemonic. */
-static bool is_suffix(const struct operand *operand)
+bool operand_is_suffix(const struct operand *operand)
 {
     FOR_EACH (name, operand->names)
         if (*name && *name != '.' && *name != ',')
@@ -294,7 +292,7 @@ static bool check_assembly(struct builder *builder, struct name written)
             return report_error(diagnostics, written.at, "this assembly leaves out {%s}",
                                 field->operand->name.text);
     bool joined = !text.length || (*text.data == '{' && instruction->fields.count &&
-                                   is_suffix(instruction->fields.items[0]->operand));
+                                   operand_is_suffix(instruction->fields.items[0]->operand));
     instruction->assembly =
         arena_format(arena, "%s%s%s", instruction->mnemonic, joined ? "" : " ", text.data);
     return true;

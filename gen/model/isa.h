@@ -128,6 +128,10 @@ void isa_find_absent_forms(struct isa *isa);
 /* The forms of the instruction called NAME. There are none after an error, which is reported. */
 instruction_list isa_find(const struct isa *isa, struct name name);
 
+/* An operand whose every name starts with a dot or a comma, or is empty, is a suffix of the
+ * mnemonic. */
+bool operand_is_suffix(const struct operand *operand);
+
 /* NULL if the instruction has no such operand. */
 struct field *instruction_field(const struct instruction *instruction,
                                 const struct operand *operand);
