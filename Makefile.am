@@ -16,6 +16,7 @@ include runtime/local.mk
 include runtime/float/local.mk
 include runtime/process/local.mk
 include gen/local.mk
+include gen/assembler/local.mk
 include desc/local.mk
 include examples/demo/local.mk
 include tools/local.mk

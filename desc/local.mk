@@ -15,6 +15,7 @@ nobase_dist_pkgdata_DATA += \
 	desc/isa/mips/mips32el.isa \
 	desc/isa/mips/mips_base.isa \
 	desc/isa/mips/mips_fpu.isa \
+	desc/isa/mips/mips_pseudo.isa \
 	desc/isa/riscv/rv32e.isa \
 	desc/isa/riscv/rv32gc.isa \
 	desc/isa/riscv/rv32gcb.isa \
@@ -24,10 +25,13 @@ nobase_dist_pkgdata_DATA += \
 	desc/isa/riscv/rv64i.isa \
 	desc/isa/riscv/rva.isa \
 	desc/isa/riscv/rvc.isa \
+	desc/isa/riscv/rvc_pseudo.isa \
 	desc/isa/riscv/rvd.isa \
 	desc/isa/riscv/rve.isa \
 	desc/isa/riscv/rvf.isa \
+	desc/isa/riscv/rvg_pseudo.isa \
 	desc/isa/riscv/rvi.isa \
+	desc/isa/riscv/rvi_pseudo.isa \
 	desc/isa/riscv/rvm.isa \
 	desc/isa/riscv/zba.isa \
 	desc/isa/riscv/zbb.isa \
@@ -40,6 +44,7 @@ nobase_dist_pkgdata_DATA += \
 	desc/isa/riscv/zifencei.isa \
 	desc/isa/sparc/sparc_base.isa \
 	desc/isa/sparc/sparc_fpu.isa \
+	desc/isa/sparc/sparc_pseudo.isa \
 	desc/isa/sparc/sparc_v8.isa \
 	desc/machine/mips32.machine \
 	desc/machine/mips32el.machine \

@@ -24,7 +24,7 @@ static const struct machine *load_runnable(const struct invocation *invocation, 
     return NULL;
 }
 
-static bool spares_descriptions(const struct invocation *invocation, const char *path)
+bool spares_descriptions(const struct invocation *invocation, const char *path)
 {
     FOR_EACH (file, invocation->library->files)
         if (sl_same_file(path, file->source->path))
@@ -51,6 +51,10 @@ static bool run_simulator(struct invocation *invocation, const char *name,
         (options->statistics && !spares_descriptions(invocation, options->statistics)) ||
         (options->trace && !spares_descriptions(invocation, options->trace)))
         return false;
+    const char *image = NULL;
+    if (!options->image && is_assembly_path(options->program[0]) &&
+        !(image = assemble_in_memory(invocation, machine, options->program[0])))
+        return false;
     const char *path = simulator_build(&invocation->installation, machine,
                                        (struct simulator_options){.quiet = options->quiet});
     if (!path)
@@ -58,6 +62,8 @@ static bool run_simulator(struct invocation *invocation, const char *name,
 
     string_list arguments = {0};
     PUSH(invocation->arena, arguments, path);
+    if (image)
+        PUSH(invocation->arena, arguments, arena_format(invocation->arena, "--image=%s", image));
     for (char **argument = options->remaining; *argument; argument++)
         PUSH(invocation->arena, arguments, *argument);
     PUSH(invocation->arena, arguments, NULL);

@@ -2,6 +2,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "assembler/dialect.h"
 #include "driver/commands.h"
 #include "support/file.h"
 
@@ -13,6 +14,15 @@ static const char *find_file(const struct invocation *invocation, const char *na
         if (text_starts_with(file_base_name(path), stem) && access(name, F_OK) != 0)
             return path;
     return name;
+}
+
+static void check_declaration(const struct invocation *invocation,
+                              const struct declaration *declaration)
+{
+    size_t errors = invocation->diagnostics->errors;
+    struct isa *isa = declaration_check(invocation->library, declaration);
+    if (isa && invocation->diagnostics->errors == errors)
+        dialect_create(isa);
 }
 
 bool command_check(struct invocation *invocation)
@@ -30,7 +40,7 @@ bool command_check(struct invocation *invocation)
         FOR_EACH (visible, file->visible)
             FOR_EACH (declaration, visible->syntax.declarations)
                 if (visible == file || !file->syntax.declarations.count)
-                    declaration_check(invocation->library, declaration);
+                    check_declaration(invocation, declaration);
         if (diagnostics->errors == errors)
             text_add(&invocation->output, "%s: ok\n", name);
     }

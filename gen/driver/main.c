@@ -18,6 +18,7 @@ enum accepts {
     ACCEPTS_SET = 1,
     ACCEPTS_DESTINATION = 2,
     ACCEPTS_PORTABLE = 4,
+    MAY_LACK_DESTINATION = 8,
 };
 
 static const struct command {
@@ -27,7 +28,8 @@ static const struct command {
     unsigned accepts;
 } commands[] = {
     {"run", " MACHINE [options] PROGRAM [ARG...]",
-     "run a program, building the simulator if it is not cached", SET_HELP, NULL, 0, 0, 0},
+     "run an ELF program or a .s file, building the simulator if it is not cached", SET_HELP, NULL,
+     0, 0, 0},
     {"build", " MACHINE [--set K=V] [--portable] -o FILE",
      "write a simulator that needs neither Simloom nor a compiler", SET_HELP PORTABLE_HELP,
      command_build, 1, 1, ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE},
@@ -38,6 +40,13 @@ static const struct command {
     {"list", "", "list the shipped descriptions", "", command_list, 0, 0, 0},
     {"show", " MACHINE [--set K=V]", "show a machine with every setting resolved", SET_HELP,
      command_show, 1, 1, ACCEPTS_SET},
+    {"asm", " ISA FILE -o ELF", "assemble a program", SET_HELP, command_asm, 2, 2,
+     ACCEPTS_SET | ACCEPTS_DESTINATION},
+    {"disasm", " ISA ELF", "disassemble a program", SET_HELP, command_disasm, 2, 2, ACCEPTS_SET},
+    {"explain", " ISA 0xWORD|MNEMONIC", "show an instruction's fields, operands and meaning",
+     SET_HELP, command_explain, 2, 2, ACCEPTS_SET},
+    {"reference", " ISA [-o FILE]", "write an ISA's reference page, in Markdown", SET_HELP,
+     command_reference, 1, 1, ACCEPTS_SET | ACCEPTS_DESTINATION | MAY_LACK_DESTINATION},
 };
 
 static void exit_without_memory(void)
@@ -62,7 +71,8 @@ static void write_help(struct text *out)
     text_add(out,
              "Usage: simloom COMMAND ...\n\n"
              "Generates a simulator from descriptions of an instruction set, caches and branch\n"
-             "predictors. MACHINE is a shipped name or the path of a .machine file.\n\n");
+             "predictors. MACHINE is a shipped name or the path of a .machine file. ISA is\n"
+             "the name or the path of an instruction set or of a machine.\n\n");
     for (size_t i = 0; i < COUNT_OF(commands); i++)
         text_add(out, "  simloom %s%s\n      %s\n", commands[i].name, commands[i].usage,
                  commands[i].purpose);
@@ -126,7 +136,8 @@ static bool read_arguments(struct invocation *invocation, const struct command *
                             arena_format(arena, "'%s' is one argument too many",
                                          invocation->operands.items[command->most]));
     if (command->accepts & ACCEPTS_DESTINATION &&
-        !(invocation->destination && *invocation->destination))
+        (invocation->destination ? !*invocation->destination
+                                 : !(command->accepts & MAY_LACK_DESTINATION)))
         return report_usage(invocation, command, "-o must say where to write");
     return true;
 }

@@ -168,19 +168,22 @@ struct machine *machine_load(struct library *library, const char *name, string_l
     return library->diagnostics->errors == errors ? machine : NULL;
 }
 
-void declaration_check(struct library *library, const struct declaration *declaration)
+struct isa *declaration_check(struct library *library, const struct declaration *declaration)
 {
     struct component *component = component_create(library, declaration, NULL, NULL);
     if (!component)
-        return;
-    if (component->kind == KIND_MACHINE || component->kind == KIND_HIERARCHY)
-        machine_check(component);
-    else if (component->kind == KIND_ISA)
-        isa_check(component);
-    else if (component->kind == KIND_ABI)
+        return NULL;
+    if (component->kind == KIND_MACHINE || component->kind == KIND_HIERARCHY) {
+        const struct machine *machine = machine_check(component);
+        return machine ? machine->isa : NULL;
+    }
+    if (component->kind == KIND_ISA)
+        return isa_check(component);
+    if (component->kind == KIND_ABI)
         abi_check(component, NULL);
     else if (component->kind == KIND_POLICY)
         policy_check(component, USUAL_WAYS);
     else
         predictor_check(component);
+    return NULL;
 }

@@ -21,7 +21,7 @@ struct machine {
  */
 struct machine *machine_load(struct library *library, const char *name, string_list settings);
 
-/* Checks a declaration of any kind, with its defaults. */
-void declaration_check(struct library *library, const struct declaration *declaration);
+/* Checks a declaration of any kind, with its defaults. Gives the ISA that it is or has, or NULL. */
+struct isa *declaration_check(struct library *library, const struct declaration *declaration);
 
 #endif

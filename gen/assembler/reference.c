@@ -1,0 +1,101 @@
+/* Writes the reference page of an ISA. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "assembler/describe.h"
+#include "assembler/explain.h"
+#include "support/file.h"
+
+static void write_summary(struct text *out, const struct isa *isa)
+{
+    string_list lengths = {0};
+    FOR_EACH (length, isa->lengths)
+        PUSH(out->arena, lengths, arena_format(out->arena, "%u", 8 * length));
+    text_add(out, "# The %s instruction set\n\n", isa->component->declaration->name.text);
+    text_add(out, "Addresses have %u bits, and data is %s-endian. An instruction has %s bits.%s\n",
+             isa->address_width, isa->big_endian ? "big" : "little",
+             text_enumerate(out->arena, lengths, "or"),
+             isa->has_delay_slots ? " A jump has a delay slot." : "");
+    text_add(out, "Bits marked `-` are ignored. `simloom reference` wrote this page from the "
+                  "description.\n");
+}
+
+static void write_storage(struct text *out, const struct isa *isa)
+{
+    text_add(out, "\n## Registers and state\n\n| name | bits | registers, by number |\n"
+                  "| --- | --- | --- |\n");
+    FOR_EACH (storage, isa->component->behaviour.storages) {
+        text_add(out, "| `%s", storage->name.text);
+        FOR_EACH (size, storage->dimensions)
+            text_add(out, "[%" PRIu64 "]", size);
+        text_add(out, "` | %u |", storage->type.width);
+        for (size_t i = 0; i < storage->register_names.count; i++)
+            text_add(out, "%s %zu `%s%s`", i ? "," : "", i, storage->prefix,
+                     storage->register_names.items[i]);
+        if (storage->has_zero)
+            text_add(out, " (register %" PRIu64 " is always zero)", storage->zero);
+        text_add(out, " |\n");
+    }
+    if (isa->controls.count)
+        text_add(out, "\n| control register | number | access |\n| --- | --- | --- |\n");
+    FOR_EACH (control, isa->controls)
+        text_add(out, "| `%s` | 0x%" PRIx64 " | %s%s%s |\n", control.name.text, control.number,
+                 control.read ? "read" : "", control.read && control.write ? ", " : "",
+                 control.write ? "write" : "");
+}
+
+static void write_instruction(struct text *out, const struct entry *entry)
+{
+    struct arena *arena = out->arena;
+    text_add(out, "\n### %s\n", entry->member->name.text);
+    FOR_EACH (instruction, entry->forms) {
+        text_add(out, "\n`%s`\n\n```\n", form_usage(arena, instruction));
+        describe_bits(out, instruction, NULL);
+        text_add(out, "```\n%s", instruction->fields.count ? "\n" : "");
+        FOR_EACH (field, instruction->fields)
+            text_add(out, "- `%s`: %s\n", field->operand->name.text, describe_field(arena, field));
+    }
+    text_add(out, "\n```\n");
+    describe_member(out, entry->member, "");
+    text_add(out, "```\n");
+}
+
+/* Each file of the description gets a chapter. */
+static void write_instructions(struct text *out, const struct isa *isa, declaration_list *helpers)
+{
+    const struct source *chapter = NULL;
+    FOR_EACH (entry, isa->component->entries) {
+        const struct member *member = entry->member;
+        if (entry->removed || member->kind != MEMBER_INSTRUCTION)
+            continue;
+        if (member->name.at.source != chapter) {
+            chapter = member->name.at.source;
+            text_add(out, "\n## Instructions of %s\n", file_base_name(chapter->path));
+        }
+        write_instruction(out, entry);
+        describe_find_helpers(isa->component, member, helpers);
+    }
+}
+
+static void write_declarations(struct text *out, const char *title, declaration_list members)
+{
+    if (!members.count)
+        return;
+    text_add(out, "\n## %s\n\n```\n", title);
+    FOR_EACH (member, members)
+        if (member->kind != MEMBER_INSTRUCTION)
+            describe_member(out, member, "");
+    text_add(out, "```\n");
+}
+
+void reference_write(struct text *out, const struct dialect *dialect)
+{
+    declaration_list helpers = {0}, pseudos = {0};
+    write_summary(out, dialect->isa);
+    write_storage(out, dialect->isa);
+    write_instructions(out, dialect->isa, &helpers);
+    FOR_EACH (pseudo, dialect->pseudos)
+        PUSH(out->arena, pseudos, describe_find_member(pseudo->instruction));
+    write_declarations(out, "Pseudo-instructions", pseudos);
+    write_declarations(out, "Formats and functions", helpers);
+}
