@@ -1,6 +1,9 @@
 /* Prints seeded cases for every instruction of a machine's ISA, as guests/layout.h describes them.
  *
- * usage: cases DESCRIPTIONS MACHINE SEED COUNT KEPT_SLOT
+ * usage: cases DESCRIPTIONS MACHINE SEED COUNT KEPT_SLOTS MOST_NANS
+ *
+ * KEPT_SLOTS has a bit for each slot that the runner needs for itself. MOST_NANS limits the NaNs
+ * among the operands of a case, for a peer that chooses between two in its own way.
  *
  * The description only chooses the inputs. What they must give is for the peer to say. */
 #include <inttypes.h>
@@ -26,7 +29,7 @@
 struct maker {
     struct arena *arena;
     const struct isa *isa;
-    uint64_t seed, kept_slot;
+    uint64_t seed, kept_slots, most_nans;
 
     /* The case being made. */
     const struct instruction *operation;
@@ -74,6 +77,8 @@ static struct value *evaluate(struct maker *maker, const struct value *value)
         result = operand_of(maker, value->field);
     } else if (value->kind == VALUE_REGISTER) {
         result = is_zero_register(maker, value->field) ? 0 : *register_of(maker, value->field);
+    } else if (value->kind == VALUE_CALL) { /* a check that passes the address on */
+        return evaluate(maker, value->arguments.items[0]);
     } else if (value->kind == VALUE_PRIMITIVE) {
         result = maker->pc + (value->primitive == PRIMITIVE_PC ? 0 : maker->operation->length);
     } else if (value->kind == VALUE_OPERATION) {
@@ -92,7 +97,8 @@ static uint64_t aim(struct maker *maker, const struct value *address, uint64_t w
     const struct field *base = register_in(address);
     if (base) {
         *register_of(maker, base) = 0;
-        *register_of(maker, base) = wanted - evaluate(maker, address)->constant;
+        *register_of(maker, base) =
+            sl_low(wanted - evaluate(maker, address)->constant, address->type.width);
     }
     return evaluate(maker, address)->constant;
 }
@@ -122,15 +128,21 @@ static const struct instruction *decode(const struct isa *isa, uint64_t word)
     return NULL;
 }
 
+static void place(struct maker *maker, struct placement placement, uint64_t value)
+{
+    maker->word &= ~(sl_ones(placement.width) << placement.position);
+    maker->word |= sl_low(value >> placement.low, placement.width) << placement.position;
+}
+
 static bool choose_word(struct maker *maker, const struct instruction *instruction)
 {
     maker->word = instruction->match | (random_bits(&maker->seed) & ~instruction->mask);
     FOR_EACH (field, instruction->fields) {
         uint64_t value = choose_operand(maker, field->operand);
-        FOR_EACH (placement, field->placements) {
-            maker->word &= ~(sl_ones(placement.width) << placement.position);
-            maker->word |= sl_low(value >> placement.low, placement.width) << placement.position;
-        }
+        FOR_EACH (placement, field->placements)
+            place(maker, placement, value);
+        FOR_EACH (copy, field->copies)
+            place(maker, copy, value);
     }
     return decode(maker->isa, maker->word) == instruction;
 }
@@ -154,15 +166,35 @@ static bool choose_registers(struct maker *maker, const struct instruction *inst
         if (!file)
             continue;
         uint64_t slot = slot_of(maker, file, maker->operands[i]);
-        if (slot == maker->kept_slot || slot >= MAX_SLOTS)
+        if (slot >= FIRST_EXTRA_SLOT || (slot < 64 && maker->kept_slots >> slot & 1))
             return false;
         bool first_file = slot == maker->operands[i];
+        unsigned width = field->operand->pair ? 64 : file->type.width;
         if (sl_random(&maker->seed, 8))
-            previous = random_value(&maker->seed, first_file ? THEME_INTEGER : theme);
-        maker->slots[slot] = sl_low(previous, file->type.width);
-        maker->set[slot] = true;
+            previous = random_value(&maker->seed, first_file ? THEME_INTEGER : theme, width);
+        uint64_t halves =
+            field->operand->pair == PAIR_HIGH ? previous << 32 | previous >> 32 : previous;
+        for (unsigned part = 0; part < width / file->type.width; part++) {
+            maker->slots[slot + part] = sl_low(halves >> 32 * part, file->type.width);
+            maker->set[slot + part] = true;
+        }
     }
     return true;
+}
+
+static bool has_too_many_nans(struct maker *maker)
+{
+    uint64_t count = 0;
+    FOR_EACH (field, maker->operation->fields) {
+        const struct operand *operand = field->operand;
+        if (!operand->registers || !field->read)
+            continue;
+        const uint64_t *slot = register_of(maker, field);
+        bool high = operand->pair == PAIR_HIGH;
+        count += operand->pair ? is_nan(slot[!high] << 32 | slot[high], 64)
+                               : is_nan(*slot, operand->registers->type.width);
+    }
+    return count > maker->most_nans && performs(maker->operation->body, FLOATS);
 }
 
 /* Half of the instructions lie at the end of a page, and so some lie across it. */
@@ -181,17 +213,23 @@ static bool make_case(struct maker *maker, const struct instruction *instruction
     maker->operation = instruction->base ? instruction->base : instruction;
     struct needs needs = needs_of(maker->operation);
     start_case(maker);
-    if (!choose_word(maker, instruction) || !choose_registers(maker, instruction))
+    if (!choose_word(maker, instruction) || !choose_registers(maker, instruction) ||
+        has_too_many_nans(maker))
         return false;
     if (needs.address) {
+        /* Whether an access that is skipped can trap is left open by the manuals. */
         uint64_t offset = sl_random(&maker->seed, WINDOW_BYTES - LONGEST_ACCESS);
-        offset -= needs.may_trap ? offset % LONGEST_ACCESS : 0;
-        if (aim(maker, needs.address, WINDOW_START + offset) != WINDOW_START + offset)
+        if (needs.may_skip_access || (needs.may_trap && sl_random(&maker->seed, 8)))
+            offset -= offset % LONGEST_ACCESS;
+        if (aim(maker, needs.address, WINDOW_START + offset) - WINDOW_START >=
+            WINDOW_BYTES - LONGEST_ACCESS)
             return false;
     }
     if (!needs.target)
         return true;
     maker->target = aim(maker, needs.target, CODE_START + sl_random(&maker->seed, SL_PAGE_SIZE));
+    if (maker->target % maker->isa->lengths.items[0])
+        return false;
     uint64_t distance =
         maker->target > maker->pc ? maker->target - maker->pc : maker->pc - maker->target;
     return maker->target - CODE_START < CODE_BYTES - MAX_STUB_BYTES &&
@@ -215,6 +253,8 @@ static void print_case(struct maker *maker, const char *name, unsigned length)
 static bool print_cases(struct maker *maker, const struct instruction *instruction, uint64_t count)
 {
     const struct function *body = (instruction->base ? instruction->base : instruction)->body;
+    if (performs(body, COUNTERS))
+        return true;
     for (count *= performs(body, FLOATS) ? FLOAT_FACTOR : 1; count; count--) {
         unsigned tries = 0;
         while (!make_case(maker, instruction))
@@ -245,7 +285,7 @@ static void print_illegal_cases(struct maker *maker, uint64_t count)
 
 int main(int argc, char **argv)
 {
-    if (argc != 6)
+    if (argc != 7)
         return 2;
     struct arena arena = {.exhausted = abort};
     struct diagnostics diagnostics = diagnostics_start(&arena);
@@ -253,7 +293,8 @@ int main(int argc, char **argv)
         machine_load(library_open(&diagnostics, argv[1]), argv[2], (string_list){0});
     if (machine) {
         struct maker maker = {&arena, machine->isa, .seed = strtoull(argv[3], NULL, 0),
-                              .kept_slot = strtoull(argv[5], NULL, 0)};
+                              .kept_slots = strtoull(argv[5], NULL, 0),
+                              .most_nans = strtoull(argv[6], NULL, 0)};
         uint64_t count = strtoull(argv[4], NULL, 0);
         FOR_EACH (instruction, machine->isa->instructions)
             print_cases(&maker, instruction, count);

@@ -8,8 +8,16 @@ tests_differential_cases_SOURCES = \
 	tests/differential/values.h
 tests_differential_cases_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS)
 
-TESTS += tests/differential/instructions.test
+TESTS += \
+	tests/differential/mips.test \
+	tests/differential/riscv.test \
+	tests/differential/sparc.test
 EXTRA_DIST += \
-	tests/differential/guests/riscv64.S \
+	tests/differential/compare.sh \
+	tests/differential/guests/mips.S \
+	tests/differential/guests/riscv.S \
 	tests/differential/guests/runner.c \
-	tests/differential/instructions.test
+	tests/differential/guests/sparc.S \
+	tests/differential/mips.test \
+	tests/differential/riscv.test \
+	tests/differential/sparc.test

@@ -39,14 +39,23 @@ bool performs(const struct function *function, unsigned primitives)
     return function && first_performing(function, primitives);
 }
 
-/* A function that accesses memory is taken to have the address as its first argument. */
+/* The first argument of the first of PRIMITIVES, in terms of the operation's operands. */
+static const struct value *first_argument(const struct function *function, unsigned primitives)
+{
+    const struct value *found = first_performing(function, primitives);
+    if (!found || found->kind != VALUE_CALL)
+        return found ? found->arguments.items[0] : NULL;
+    effects_bind_parameters(found);
+    return first_argument(found->function, primitives);
+}
+
 struct needs needs_of(const struct instruction *operation)
 {
-    const struct value *access = first_performing(operation->body, ACCESSES);
-    const struct value *jump = first_performing(operation->body, PRIMITIVE_SET(PRIMITIVE_JUMP));
     return (struct needs){
-        .address = access ? access->arguments.items[0] : NULL,
-        .target = jump ? jump->arguments.items[0] : NULL,
+        .address = first_argument(operation->body, ACCESSES),
+        .target = first_argument(operation->body, PRIMITIVE_SET(PRIMITIVE_JUMP)),
+        .may_skip_access =
+            effects_paths_without(operation->body->body, ACCESSES | PRIMITIVE_SET(PRIMITIVE_RAISE)),
         .may_trap = performs(operation->body, PRIMITIVE_SET(PRIMITIVE_RAISE)),
     };
 }

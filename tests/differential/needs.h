@@ -6,7 +6,7 @@
 
 struct needs {
     const struct value *address, *target; /* or NULL */
-    bool may_trap;
+    bool may_trap, may_skip_access;
 };
 
 struct needs needs_of(const struct instruction *operation);

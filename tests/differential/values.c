@@ -56,9 +56,16 @@ static uint64_t random_float(uint64_t *seed, unsigned exponent_bits, unsigned fr
     return (sl_random(seed, 2) << exponent_bits | exponent) << fraction_bits | fraction;
 }
 
-uint64_t random_value(uint64_t *seed, enum theme theme)
+uint64_t random_value(uint64_t *seed, enum theme theme, unsigned width)
 {
-    if (theme == THEME_SINGLE)
-        return UINT64_MAX << 32 | random_float(seed, 8, 23);
-    return theme == THEME_DOUBLE ? random_float(seed, 11, 52) : random_integer(seed, 64);
+    if (theme == THEME_INTEGER)
+        return random_integer(seed, width);
+    if (theme == THEME_SINGLE || width < 64)
+        return sl_low(UINT64_MAX << 32 | random_float(seed, 8, 23), width);
+    return random_float(seed, 11, 52);
+}
+
+bool is_nan(uint64_t value, unsigned width)
+{
+    return sl_low(value, width - 1) > (width == 64 ? UINT64_C(0x7ff) << 52 : 0xff << 23);
 }

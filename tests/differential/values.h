@@ -2,6 +2,7 @@
 #ifndef SIMLOOM_TESTS_VALUES_H
 #define SIMLOOM_TESTS_VALUES_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum theme {
@@ -13,6 +14,7 @@ enum theme {
 
 uint64_t random_bits(uint64_t *seed);
 uint64_t random_integer(uint64_t *seed, unsigned width);
-uint64_t random_value(uint64_t *seed, enum theme theme);
+uint64_t random_value(uint64_t *seed, enum theme theme, unsigned width);
+bool is_nan(uint64_t value, unsigned width);
 
 #endif

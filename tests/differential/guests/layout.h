@@ -9,7 +9,10 @@
 #define CODE_START 0x20000000
 #define CODE_BYTES 0x800000
 #define MAX_STUB_BYTES 16
-#define MAX_SLOTS 256
+#define MAX_SLOTS 68
+
+/* The last slots are random. The runner's assembly puts them in state that is no register file. */
+#define FIRST_EXTRA_SLOT 64
 
 /* Loads and stores go to a window that lies across the end of a page. */
 #define DATA_START 0x30000000
