@@ -39,8 +39,8 @@ same_traps() {
     is "$name" "$(printf '%s\n' "${wrong[@]}")" ""
 }
 
-# compare MACHINE KEPT_SLOTS MOST_NANS UNLIKE PEER...: UNLIKE matches the names that the peer has no
-# answer for.
+# compare MACHINE KEPT_SLOTS MOST_NANS UNLIKE PEER...: UNLIKE matches the start of the cases, or of
+# their results, where the peer is no guide.
 compare() {
     local machine=$1 unlike=$4
     "$top_builddir/tests/differential/cases" "$top_srcdir/desc" "$machine" "${SIMLOOM_TEST_SEED:-1}" \
@@ -48,7 +48,7 @@ compare() {
     grep -Ev "^($unlike) " all.cases >peer.cases
     "${@:5}" ./runner1 <peer.cases >expected 2>/dev/null
     is "$machine: the peer runs every case" "$(wc -l <expected)" "$(wc -l <peer.cases)"
-    grep '=> outcome' expected >calm.expected
+    grep '=> outcome' expected | grep -Ev "^($unlike)[ ,]" >calm.expected
     sed 's/ => .*//' calm.expected >calm.cases
     ok "$machine: most cases run to their end" test $((2 * $(wc -l <calm.cases))) -gt "$(wc -l <peer.cases)"
 
