@@ -45,7 +45,7 @@ compare() {
     local machine=$1 unlike=$4
     "$top_builddir/tests/differential/cases" "$top_srcdir/desc" "$machine" "${SIMLOOM_TEST_SEED:-1}" \
         "${SIMLOOM_TEST_CASES:-40}" "$2" "$3" >all.cases || fail "$machine: every instruction has cases"
-    grep -Ev "^($unlike) " all.cases >peer.cases
+    grep -Ev "^($unlike)( |$)" all.cases >peer.cases
     "${@:5}" ./runner1 <peer.cases >expected 2>/dev/null
     is "$machine: the peer runs every case" "$(wc -l <expected)" "$(wc -l <peer.cases)"
     grep '=> outcome' expected | grep -Ev "^($unlike)[ ,]" >calm.expected

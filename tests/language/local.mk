@@ -1,11 +1,13 @@
 TESTS += \
 	tests/language/errors.test \
 	tests/language/manual.test \
+	tests/language/neutrality.test \
 	tests/language/operations.test \
 	tests/language/reading.test
 EXTRA_DIST += \
 	tests/language/errors.test \
 	tests/language/manual.test \
+	tests/language/neutrality.test \
 	tests/language/operations.test \
 	tests/language/operations.txt \
 	tests/language/reading.test
