@@ -73,11 +73,14 @@ static bool check_target(const struct sl_process *process, const struct sl_image
     char unknown[32];
     snprintf(unknown, sizeof unknown, "ELF machine %u", header->e_machine);
     const char *target = sl_guest_name(process, "machine_name", header->e_machine);
+    const char *order = big_endian == abi->big_endian || header->e_machine != abi->elf_machine ? ""
+                        : abi->big_endian ? "big-endian "
+                                          : "little-endian ";
     return sl_fail(error,
-                   "%s is a %u-bit %s-endian program for %s, but machine %s runs %s programs; "
+                   "%s is a %u-bit %s-endian program for %s, but machine %s runs %s%s programs; "
                    "compile it with %s, or choose another machine (simloom list)",
                    image->name, bits, big_endian ? "big" : "little", *target ? target : unknown,
-                   process->options->machine, abi->architecture, abi->compiler);
+                   process->options->machine, order, abi->architecture, abi->compiler);
 }
 
 static bool check_type(const struct sl_process *process, const struct sl_image *image,

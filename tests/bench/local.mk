@@ -1,9 +1,12 @@
 EXTRA_DIST += \
 	tests/bench/build.sh \
+	tests/bench/isas.sh \
 	tests/bench/run \
 	tests/bench/speed.sh \
 	tests/bench/table.awk \
+	tests/bench/workloads/calls.c \
 	tests/bench/workloads/empty.c \
+	tests/bench/workloads/field.c \
 	tests/bench/workloads/mixed.lua \
 	tests/bench/workloads/numeric.c \
 	tests/bench/workloads/scatter.c \

@@ -2,6 +2,7 @@ process_tests = \
 	tests/process/calls.test \
 	tests/process/faults.test \
 	tests/process/loading.test \
+	tests/process/narrow.test \
 	tests/process/repeat.test \
 	tests/process/utilities.test
 TESTS += $(process_tests)
@@ -17,5 +18,6 @@ EXTRA_DIST += \
 	tests/process/guests/memory.c \
 	tests/process/guests/mishaps.c \
 	tests/process/guests/names.c \
+	tests/process/guests/narrow.c \
 	tests/process/guests/plugin.c \
 	tests/process/guests/start.c

@@ -19,6 +19,9 @@
 enum witness {
     WITH_PEER,
     ALONE,
+    /* For a narrower guest the peer keeps all addresses reserved, and passes on positions in
+     * directories that do not fit. */
+    WITH_64_BIT_PEER = sizeof(long) == 8 ? WITH_PEER : ALONE,
 };
 
 struct test_case {
@@ -27,11 +30,12 @@ struct test_case {
     const char *name;
 };
 
-static inline void check_equal(int line, const char *text, long got, long expected)
+static inline void check_equal(int line, const char *text, long long got, long long expected)
 {
     if (got == expected)
         return;
-    printf("line %d: %s is %ld, not %ld (errno: %s)\n", line, text, got, expected, strerror(errno));
+    printf("line %d: %s is %lld, not %lld (errno: %s)\n", line, text, got, expected,
+           strerror(errno));
     exit(1);
 }
 
@@ -40,7 +44,9 @@ static inline long error_of(long returned)
     return returned == -1 ? errno : 0;
 }
 
-#define EQUAL(got, expected) check_equal(__LINE__, #got, (long)(got), (long)(expected))
+/* Pointers are compared too, whatever their width. */
+#pragma GCC diagnostic ignored "-Wpointer-to-int-cast"
+#define EQUAL(got, expected) check_equal(__LINE__, #got, (long long)(got), (long long)(expected))
 #define CHECK(condition) check_equal(__LINE__, #condition, !!(condition), true)
 #define FAILS(call, error) check_equal(__LINE__, "errno of " #call, error_of((long)(call)), error)
 

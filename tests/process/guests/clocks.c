@@ -14,11 +14,15 @@
 
 #include "check.h"
 
-#define MILLISECOND 1000000L
+#ifndef ARCHITECTURE
+#define ARCHITECTURE "riscv64"
+#endif
+
+#define MILLISECOND 1000000LL
 #define SECOND (1000 * MILLISECOND)
 #define HOUR (3600 * SECOND)
 
-static long now(clockid_t clock)
+static long long now(clockid_t clock)
 {
     struct timespec time;
     EQUAL(clock_gettime(clock, &time), 0);
@@ -27,13 +31,13 @@ static long now(clockid_t clock)
 
 static void agreement(void)
 {
-    struct timeval day;
-    long before = now(CLOCK_REALTIME);
-    EQUAL(syscall(SYS_gettimeofday, &day, NULL), 0);
-    long between = day.tv_sec * SECOND + day.tv_usec * 1000;
+    long day[2];
+    long long before = now(CLOCK_REALTIME);
+    EQUAL(syscall(SYS_gettimeofday, day, NULL), 0);
+    long long between = day[0] * SECOND + day[1] * 1000;
     CHECK(before - 1000 < between && between <= now(CLOCK_REALTIME));
 
-    long start = now(CLOCK_MONOTONIC), busy = now(CLOCK_PROCESS_CPUTIME_ID);
+    long long start = now(CLOCK_MONOTONIC), busy = now(CLOCK_PROCESS_CPUTIME_ID);
     EQUAL(usleep(20000), 0);
     CHECK(now(CLOCK_MONOTONIC) - start >= 20 * MILLISECOND);
     CHECK(now(CLOCK_PROCESS_CPUTIME_ID) > busy);
@@ -54,7 +58,7 @@ static void long_waits(void)
     int word = 0;
     EQUAL(sleep(3600), 0);
     EQUAL(poll(NULL, 0, HOUR / MILLISECOND), 0);
-    FAILS(syscall(SYS_futex, &word, FUTEX_WAIT_PRIVATE, 0, &(struct timespec){3600, 0}), ETIMEDOUT);
+    FAILS(syscall(SYS_futex, &word, FUTEX_WAIT_PRIVATE, 0, (long[]){3600, 0}), ETIMEDOUT);
     EQUAL(now(CLOCK_MONOTONIC) / SECOND, 3 * 3600);
     EQUAL(clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &(struct timespec){4 * 3600, 0}, NULL),
           0);
@@ -81,17 +85,17 @@ static void blocked_signals(void)
     sigset_t set, pending;
     sigemptyset(&set);
     sigaddset(&set, SIGALRM);
-    sigaddset(&set, SIGRTMAX - 4);
+    sigaddset(&set, SIGRTMIN + 20);
     EQUAL(sigprocmask(SIG_BLOCK, &set, NULL), 0);
     EQUAL(alarm(100), 0);
     EQUAL(alarm(0), 100);
     EQUAL(ualarm(1000, 0), 0);
     EQUAL(usleep(20000), 0);
     EQUAL(sigpending(&pending), 0);
-    CHECK(sigismember(&pending, SIGALRM) && !sigismember(&pending, SIGRTMAX - 4));
+    CHECK(sigismember(&pending, SIGALRM) && !sigismember(&pending, SIGRTMIN + 20));
     CHECK(signal(SIGALRM, SIG_IGN) == SIG_DFL);
     EQUAL(sigprocmask(SIG_UNBLOCK, &set, &pending), 0);
-    CHECK(sigismember(&pending, SIGRTMAX - 4));
+    CHECK(sigismember(&pending, SIGRTMIN + 20));
 }
 
 static void ignored_signals(void)
@@ -114,7 +118,7 @@ static void identity(void)
     struct utsname name;
     EQUAL(uname(&name), 0);
     EQUAL(strcmp(name.sysname, "Linux"), 0);
-    EQUAL(strcmp(name.machine, "riscv64"), 0);
+    EQUAL(strcmp(name.machine, ARCHITECTURE), 0);
     EQUAL(gettid(), getpid());
     EQUAL(getpagesize(), PAGE);
     FAILS(wait(NULL), ECHILD);

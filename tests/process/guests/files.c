@@ -26,7 +26,9 @@ static void positions(void)
     EQUAL(lseek(file, -1, SEEK_END), 9);
     EQUAL(read(file, bytes, sizeof bytes), 1);
     EQUAL(read(file, bytes, sizeof bytes), 0);
-    EQUAL(lseek(file, 5L << 30, SEEK_SET), 5L << 30);
+    EQUAL(lseek64(file, 5LL << 30, SEEK_SET), 5LL << 30);
+    if (sizeof(off_t) < sizeof(off64_t))
+        FAILS(lseek(file, 0, SEEK_CUR), EOVERFLOW);
     FAILS(lseek(file, -1, SEEK_SET), EINVAL);
     FAILS(lseek(file, 0, 99), EINVAL);
     FAILS(pread(file, bytes, 1, -1), EINVAL);

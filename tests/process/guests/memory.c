@@ -24,7 +24,7 @@ static char *map(size_t length, int protection, int flags, int file, off_t offse
 
 static bool is_mapped(char *page)
 {
-    return msync(page, PAGE, MS_ASYNC) == 0;
+    return mincore(page, PAGE, &(unsigned char){0}) == 0;
 }
 
 /* A file of PAGES pages that start with 'a', 'b' and so on, and are otherwise zeros. */
@@ -147,6 +147,8 @@ static void heap(void)
     EQUAL(syscall(SYS_brk, start), start);
 }
 
+/* A narrower process has as much memory as addresses. */
+#if __SIZEOF_POINTER__ == 8
 static void overcommitment(void)
 {
     struct sysinfo machine;
@@ -159,6 +161,7 @@ static void overcommitment(void)
     EQUAL(mprotect(last, PAGE, WRITABLE), 0);
     AT(last) = 1;
 }
+#endif
 
 /* Uses a page of stack for each level. */
 static int descend(int levels)
@@ -186,7 +189,7 @@ static void larger_stack(void)
 }
 
 static const struct test_case cases[] = {
-    {holes, WITH_PEER, "pages are unmapped and replaced one by one"},
+    {holes, WITH_64_BIT_PEER, "pages are unmapped and replaced one by one"},
     {refusals, WITH_PEER, "impossible mappings are refused"},
     {no_replacement, ALONE, "MAP_FIXED_NOREPLACE takes only free pages"},
     {private_file, WITH_PEER, "a private mapping leaves its file alone, and outlives it"},
@@ -194,7 +197,9 @@ static const struct test_case cases[] = {
     {remapping, WITH_PEER, "mremap shrinks, grows and moves"},
     {discarding, WITH_PEER, "MADV_DONTNEED zeroes pages"},
     {heap, WITH_PEER, "the break moves, and regained pages are zeros"},
+#if __SIZEOF_POINTER__ == 8
     {overcommitment, ALONE, "more memory than the machine has can be reserved but not had"},
+#endif
     {stack_bounds, WITH_PEER, "the stack is where /proc says, and holds 7 MiB"},
     {larger_stack, ALONE, "raising RLIMIT_STACK enlarges the stack"},
 };

@@ -8,6 +8,14 @@
 
 #define FIXED_PAGE ((char *)0x70000000)
 
+#ifdef __mips__
+#define ILLEGAL ".4byte 0xfc000000" /* sd, which needs 64 bits */
+#define BREAKPOINT "break"
+#else
+#define ILLEGAL ".4byte 0x0000000b" /* the opcode custom-0 */
+#define BREAKPOINT "ebreak"
+#endif
+
 /* Keeps a function whole and under its own name, for the report of its fault. */
 #define SEPARATE __attribute__((noinline, noclone))
 
@@ -23,12 +31,12 @@ SEPARATE static void store(volatile long *address, long value)
 
 SEPARATE static void illegal(void)
 {
-    __asm__ volatile(".4byte 0x0000000b"); /* the opcode custom-0 */
+    __asm__ volatile(ILLEGAL);
 }
 
 SEPARATE static void breakpoint(void)
 {
-    __asm__ volatile("ebreak");
+    __asm__ volatile(BREAKPOINT);
 }
 
 SEPARATE static int recurse(int depth)

@@ -135,6 +135,23 @@ static void listing(void)
     closedir(directory);
 }
 
+static void positions(void)
+{
+    for (char name[] = "a"; *name <= 'z'; ++*name)
+        close(make_file(name, ""));
+    DIR *directory = opendir(".");
+    CHECK(directory);
+    for (int i = 0; i < 10; i++)
+        CHECK(readdir(directory));
+    long position = telldir(directory);
+    ino_t eleventh = readdir(directory)->d_ino;
+    while (readdir(directory))
+        continue;
+    seekdir(directory, position);
+    EQUAL(readdir(directory)->d_ino, eleventh);
+    closedir(directory);
+}
+
 static void own_files(void)
 {
     char magic[4], path[PATH_MAX] = "";
@@ -159,7 +176,8 @@ static const struct test_case cases[] = {
     {links, WITH_PEER, "symbolic links are read and followed"},
     {renaming, WITH_PEER, "names are moved and removed"},
     {working_directory, WITH_PEER, "relative paths follow the working directory"},
-    {listing, WITH_PEER, "a long directory lists every name once"},
+    {listing, WITH_64_BIT_PEER, "a long directory lists every name once"},
+    {positions, WITH_64_BIT_PEER, "seekdir returns to where telldir was"},
     {own_files, WITH_PEER, "/proc/self and /dev/fd mean the guest"},
 };
 

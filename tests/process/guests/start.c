@@ -7,6 +7,10 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
+#ifdef __mips__
+#define _start __start
+#endif
+
 extern const ElfW(Ehdr) __ehdr_start;
 extern char _start[];
 
