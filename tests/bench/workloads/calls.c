@@ -3,7 +3,7 @@
 #include "../../programs/guests/freestanding.h"
 
 enum {
-    ROUNDS = 400,
+    ROUNDS = 500,
     KEYS = 4096,
     SLOTS = 2048,
     SIEVE = 30000,

@@ -3,7 +3,7 @@
 #include "../../programs/guests/freestanding.h"
 
 enum {
-    ROUNDS = 6000,
+    ROUNDS = 10000,
     SIDE = 64,
     BODIES = 40,
     AXES = 3,

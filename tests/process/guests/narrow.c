@@ -1,9 +1,12 @@
 /* The system calls of a 32-bit process, made directly. It prints the line of each check that fails.
  * Numbers and structures come from the kernel's headers, and expected values from the manual. */
 #include <asm/errno.h>
+#include <asm/ioctls.h>
 #include <asm/poll.h>
 #include <asm/resource.h>
+#include <asm/signal.h>
 #include <asm/stat.h>
+#include <asm/termbits.h>
 #include <linux/fcntl.h>
 #include <linux/mman.h>
 #include <linux/stat.h>
@@ -105,6 +108,40 @@ static void errors(void)
     EQUAL(CALL(openat, AT_FDCWD, pages, O_RDONLY), -ENAMETOOLONG);
 }
 
+static void signals(void)
+{
+#if defined __sparc__
+#define SET_ACTION(signal, wanted, old) CALL(rt_sigaction, signal, wanted, old, 0, 8)
+    struct __new_sigaction
+#else
+#define SET_ACTION(signal, wanted, old) CALL(rt_sigaction, signal, wanted, old, sizeof(sigset_t))
+    struct sigaction
+#endif
+        wanted = {.sa_handler = SIG_IGN, .sa_mask = {{1, 2}}},
+        old;
+    EQUAL(SET_ACTION(SIGUSR1, &wanted, 0), 0);
+    EQUAL(SET_ACTION(SIGUSR1, 0, &old), 0);
+    EQUAL(old.sa_handler == SIG_IGN, true);
+    EQUAL(old.sa_mask.sig[1], 2);
+    EQUAL(CALL(kill, CALL(getpid), SIGUSR1), 0);
+    EQUAL(SET_ACTION(SIGSTOP, &wanted, 0), -EINVAL);
+}
+
+/* SPARC keeps VEOF and VMIN in one place, which the peer does not allow for. */
+static void terminal(void)
+{
+    struct termios modes;
+    long master = CALL(openat, AT_FDCWD, "/dev/ptmx", O_RDWR | O_NOCTTY);
+    EQUAL(CALL(ioctl, master, TCGETS, &modes), 0);
+    EQUAL(modes.c_cc[VEOF], 'D' - '@');
+    modes.c_lflag &= ~ICANON;
+    modes.c_cc[VMIN] = 9;
+    EQUAL(CALL(ioctl, master, TCSETS, &modes), 0);
+    modes.c_cc[VMIN] = 0;
+    EQUAL(CALL(ioctl, master, TCGETS, &modes), 0);
+    EQUAL(modes.c_cc[VMIN], 9);
+}
+
 #ifdef __NR_open
 
 static void old_names(void)
@@ -170,6 +207,9 @@ int main(int count, char **arguments)
     far_offsets(count > 1);
     wide_times();
     errors();
+    signals();
+    if (count == 1)
+        terminal();
 #ifdef __NR_open
     old_names();
     pipes();
