@@ -174,7 +174,7 @@ static bool choose_registers(struct maker *maker, const struct instruction *inst
             previous = random_value(&maker->seed, first_file ? THEME_INTEGER : theme, width);
         uint64_t halves =
             field->operand->pair == PAIR_HIGH ? previous << 32 | previous >> 32 : previous;
-        for (unsigned part = 0; part < width / file->type.width; part++) {
+        for (unsigned part = 0; part < (field->operand->pair ? 2U : 1U); part++) {
             maker->slots[slot + part] = sl_low(halves >> 32 * part, file->type.width);
             maker->set[slot + part] = true;
         }

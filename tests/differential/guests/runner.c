@@ -17,6 +17,9 @@
 #else
 #define MMAP __NR_mmap
 #endif
+#ifndef SURVIVE
+#define SURVIVE 0
+#endif
 #define WINDOW_WORDS (WINDOW_BYTES / 4)
 
 uint64_t slots[MAX_SLOTS];
