@@ -59,6 +59,7 @@ bool assembler_emit(struct assembler *assembler, struct location at, const void 
                            MAX_SECTION_MEBIBYTES << (stored ? 0 : 2));
     uint64_t address = assembler_address(assembler), last = sl_ones(isa->address_width);
     section->size += count;
+    assembler->after_jump = false;
     assembler->fresh_labels.count = 0;
     if ((address <= last || address - 1 == last) && address + count - 1 > last)
         return miss_record(&assembler->miss, MISS_VALUE, at,
@@ -106,6 +107,7 @@ static void check_remark(struct assembler *assembler, const char *remark)
 static void run_pass(struct assembler *assembler)
 {
     assembler->pass++;
+    assembler->after_jump = false;
     assembler->section = assembler->previous_section = SECTION_TEXT;
     assembler->fresh_labels.count = 0;
     for (enum section_kind kind = 0; kind < SECTION_COUNT; kind++)

@@ -153,21 +153,35 @@ bool dialect_uses(const struct dialect *dialect, char character)
     return false;
 }
 
-static bool declares(member_list members, const char *name)
+/* The member that declares the instruction NAME, or the outermost `if` around it; else NULL. */
+static const struct member *find_declaration(member_list members, const char *name)
 {
     FOR_EACH (member, members) {
         if (member->kind == MEMBER_IF
-                ? declares(member->nested.members, name) || declares(member->nested.otherwise, name)
-                : member->kind == MEMBER_INSTRUCTION && strcasecmp(member->name.text, name) == 0)
-            return true;
+                ? find_declaration(member->nested.members, name) ||
+                      find_declaration(member->nested.otherwise, name)
+                : (member->kind == MEMBER_INSTRUCTION || member->kind == MEMBER_PSEUDO) &&
+                      strcasecmp(member->name.text, name) == 0)
+            return member;
     }
-    return false;
+    return NULL;
 }
 
-const char *dialect_extension_with(const struct dialect *dialect, const char *name)
+const char *dialect_absence(const struct dialect *dialect, const char *name)
 {
+    const struct component *component = dialect->isa->component;
     FOR_EACH (extension, dialect->isa->extensions)
-        if (declares(extension->members, name))
-            return extension->name.text;
+        if (find_declaration(extension->members, name))
+            return arena_format(component->arena, "; it is in the extension %s",
+                                extension->name.text);
+    FOR_EACH (entry, component->entries)
+        if (entry->removed && strcasecmp(entry->member->name.text, name) == 0)
+            return ", since it was removed";
+    FOR_EACH (layer, component->layers) {
+        const struct member *member = find_declaration(layer->members, name);
+        if (member && member->kind == MEMBER_IF)
+            return arena_format(component->arena, " with these settings; it depends on `if %s`",
+                                location_text(component->arena, member->nested.value->at));
+    }
     return NULL;
 }

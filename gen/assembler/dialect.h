@@ -39,7 +39,7 @@ const struct named_register *dialect_register(const struct dialect *dialect, con
 /* Whether the assembly of some instruction has this character. */
 bool dialect_uses(const struct dialect *dialect, char character);
 
-/* The extension that the ISA lacks and that has the instruction NAME, or NULL. */
-const char *dialect_extension_with(const struct dialect *dialect, const char *name);
+/* Why the ISA lacks NAME, as the end of "... has no instruction 'NAME'"; NULL if nothing tells. */
+const char *dialect_absence(const struct dialect *dialect, const char *name);
 
 #endif

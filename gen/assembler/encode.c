@@ -53,6 +53,12 @@ static bool check_number(const struct encoding *encoding, const struct field *fi
     int64_t shown = (int64_t)(value + bias), least = (int64_t)(range.least + bias);
     int64_t most = (int64_t)(range.most + bias), step = (int64_t)range.step;
     if (value < range.least || value >= range.most + range.step) {
+        /* A number that fills a register can be written with a sign or without. */
+        if (!relative && operand->width >= encoding->dialect->word_width && operand->width < 64) {
+            most = (int64_t)sl_ones(operand->width);
+            least = -(most / 2) - 1;
+        }
+        least = operand->less && least < (int64_t)operand->plus ? (int64_t)operand->plus : least;
         if (relative)
             return miss_record(encoding->miss, MISS_VALUE, at,
                                "this target is %" PRId64 " bytes away, but the instruction reaches "
@@ -167,6 +173,7 @@ static bool emit_word(struct encoding *encoding, struct form form, const struct 
                            "this pseudo-instruction expands to more than %d bytes",
                            MAX_EXPANSION_BYTES);
     const struct isa *isa = instruction->isa;
+    encoding->jumps = (instruction->base ? instruction->base : instruction)->traits & SL_JUMPS;
     for (unsigned i = 0; i < instruction->length; i++)
         encoding->bytes[encoding->length++] =
             word >> 8 * (isa->big_endian ? isa->longest - 1 - i : i);
@@ -245,7 +252,7 @@ static bool emit(struct encoding *encoding, struct form form, struct fields *fie
         return emit_word(encoding, form, fields);
     if (form.pseudo->unusable)
         return miss_record(encoding->miss, MISS_VALUE, encoding->at,
-                           "this needs '%s', which stands for an instruction that was removed",
+                           "'%s' stands for an instruction that was removed",
                            form.instruction->name.text);
     const struct value *guard = form.instruction->guard;
     if (guard && !pseudo_evaluate(form.pseudo, guard, fields->values))

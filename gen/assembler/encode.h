@@ -42,6 +42,7 @@ struct encoding {
     uint64_t address;
     uint8_t bytes[MAX_EXPANSION_BYTES];
     size_t length;
+    bool jumps; /* the last instruction may */
     unsigned steps;
 };
 

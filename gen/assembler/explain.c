@@ -54,7 +54,7 @@ static void write_meaning(struct text *out, const struct instruction *instructio
 }
 
 /* Leading zeros may be left out, so the shortest instruction with these bits is meant. */
-static bool explain_word(struct text *out, const struct isa *isa, const char *subject)
+static bool explain_word(struct text *out, struct isa *isa, const char *subject)
 {
     struct diagnostics *diagnostics = isa->component->diagnostics;
     const char *name = isa->component->declaration->name.text;
@@ -86,22 +86,27 @@ static bool explain_word(struct text *out, const struct isa *isa, const char *su
         write_meaning(out, instruction);
         return true;
     }
+    isa_find_absent_forms(isa);
+    FOR_EACH (absent, isa->absent_forms)
+        if ((bits & absent.mask) == absent.match)
+            return report_error(diagnostics, NOWHERE,
+                                "%s is '%s' of the extension %s, which %s lacks", subject,
+                                absent.name, absent.extension, name);
     return report_error(diagnostics, NOWHERE, "%s is no instruction of %s", subject, name);
 }
 
 static bool report_unknown(const struct dialect *dialect, const char *subject)
 {
     const struct component *component = dialect->isa->component;
-    const char *extension = dialect_extension_with(dialect, subject);
+    const char *absence = dialect_absence(dialect, subject);
     struct suggestion suggestion = {.wanted = subject};
     FOR_EACH (mnemonic, dialect->mnemonics)
         suggestion_offer(&suggestion, mnemonic->text);
-    return report_error(
-        component->diagnostics, NOWHERE, "%s has no instruction '%s'%s",
-        component->declaration->name.text, subject,
-        extension
-            ? arena_format(component->arena, "; it is in the extension %s", extension)
-            : suggestion_text(component->arena, &suggestion, "; `simloom reference` lists them"));
+    return report_error(component->diagnostics, NOWHERE, "%s has no instruction '%s'%s",
+                        component->declaration->name.text, subject,
+                        absence ? absence
+                                : suggestion_text(component->arena, &suggestion,
+                                                  "; `simloom reference` lists them"));
 }
 
 bool explain(struct text *out, const struct dialect *dialect, const char *subject)

@@ -18,6 +18,28 @@ static const struct named_register *register_at(const struct assembler *assemble
     return dialect_register(assembler->dialect, scan_word(at, scan_token(at)).text);
 }
 
+/* A missing prefix is the likeliest slip, and then a number past the last of its series. */
+static struct suggestion suggest_register(const struct assembler *assembler,
+                                          const struct operand *operand, const char *name)
+{
+    const struct dialect *dialect = assembler->dialect;
+    struct suggestion suggestion = {.wanted = name};
+    const char *completed = arena_format(assembler->arena, "%s%s", operand->prefix, name);
+    if (dialect_register(dialect, completed))
+        return (struct suggestion){name, completed, 0};
+    size_t stem = strcspn(name, "0123456789");
+    FOR_EACH (spelling, dialect->register_spellings) {
+        if (dialect_register(dialect, spelling)->registers != operand->registers)
+            continue;
+        if (name[stem] && strncmp(spelling, name, stem) == 0 &&
+            isdigit((unsigned char)spelling[stem]))
+            suggestion = (struct suggestion){name, spelling, 0};
+        else
+            suggestion_offer(&suggestion, spelling);
+    }
+    return suggestion;
+}
+
 static bool miss_register(const struct matcher *matcher, const struct operand *operand)
 {
     struct assembler *assembler = matcher->assembler;
@@ -36,13 +58,7 @@ static bool miss_register(const struct matcher *matcher, const struct operand *o
     bool prefixed = *operand->prefix && *at == *operand->prefix;
     if ((symbol && symbol->pass) || !(isalpha((unsigned char)*at) || prefixed))
         return assembler_expected(assembler, at, example);
-    struct suggestion suggestion = {.wanted = word.text};
-    const char *completed = arena_format(assembler->arena, "%s%s", operand->prefix, word.text);
-    if (dialect_register(assembler->dialect, completed))
-        suggestion = (struct suggestion){word.text, completed, 0};
-    FOR_EACH (spelling, assembler->dialect->register_spellings)
-        if (dialect_register(assembler->dialect, spelling)->registers == operand->registers)
-            suggestion_offer(&suggestion, spelling);
+    struct suggestion suggestion = suggest_register(assembler, operand, word.text);
     return miss_record(&assembler->miss, MISS_SYNTAX, place, "there is no register '%s'%s",
                        word.text, suggestion_text(assembler->arena, &suggestion, ""));
 }
@@ -268,11 +284,10 @@ static bool miss_mnemonic(struct assembler *assembler, const char *start, const 
     if (!assembler->miss.wanted)
         return miss_record(&assembler->miss, MISS_SYNTAX, at, "the mnemonic is unknown");
     const char *isa = dialect->isa->component->declaration->name.text;
-    const char *extension = dialect_extension_with(dialect, word.text);
-    if (extension)
-        return miss_record(&assembler->miss, MISS_SYNTAX, at,
-                           "%s has no instruction '%s'; it is in the extension %s", isa, word.text,
-                           extension);
+    const char *absence = dialect_absence(dialect, word.text);
+    if (absence)
+        return miss_record(&assembler->miss, MISS_SYNTAX, at, "%s has no instruction '%s'%s", isa,
+                           word.text, absence);
     struct suggestion suggestion = {.wanted = word.text}, fitting = suggestion;
     FOR_EACH (mnemonic, dialect->mnemonics) {
         suggestion_offer(&suggestion, mnemonic->text);
@@ -328,6 +343,21 @@ static bool check_place(struct assembler *assembler, const struct encoding *enco
                        alignment);
 }
 
+/* After a label, the code is more likely the start of something else than a delay slot. */
+static bool emit_code(struct assembler *assembler, const struct encoding *encoding)
+{
+    const struct isa *isa = assembler->dialect->isa;
+    bool in_slot = assembler->after_jump && !assembler->fresh_labels.count;
+    if (!assembler_emit(assembler, encoding->at, encoding->bytes, encoding->length, 0))
+        return false;
+    assembler->after_jump = isa->has_delay_slots && encoding->jumps;
+    return !in_slot || encoding->length <= isa->longest ||
+           miss_record(&assembler->miss, MISS_VALUE, encoding->at,
+                       "this stands for %zu instructions, but only one fits in the delay slot of "
+                       "the jump before it; put another instruction between them",
+                       encoding->length / isa->longest);
+}
+
 bool instruction_assemble(struct assembler *assembler, const char *at)
 {
     const char *end;
@@ -346,7 +376,7 @@ bool instruction_assemble(struct assembler *assembler, const char *at)
     bool encoded = try_forms(assembler, mnemonic, end, &encoding);
     miss->wanted = wanted;
     if (encoded)
-        return assembler_emit(assembler, encoding.at, encoding.bytes, encoding.length, 0);
+        return emit_code(assembler, &encoding);
 
     /* It takes room all the same, so that the distances in other messages are right. */
     unsigned length = mnemonic->spellings.items[0].form.instruction->length;

@@ -74,7 +74,7 @@ static void name_target(const struct listing *listing, const struct instruction 
             continue;
         uint64_t target = disassemble_value(instruction, field, word, pc);
         size_t after = find_label(listing, target + 1);
-        if (!after)
+        if (!after || !listing->labels.items)
             continue;
         struct label label = listing->labels.items[after - 1];
         text_add(listing->out, "  <%s", label.name);

@@ -301,6 +301,19 @@ static void check_definition(const struct checker *checker, const struct scope *
                     "is one immediate, and takes no guard");
 }
 
+/* An operand that is always passed on as it is has the alignment that its instruction needs. */
+static void inherit_alignment(const struct pseudo *pseudo)
+{
+    FOR_EACH (step, pseudo->steps) {
+        for (size_t i = 0; step->forms.count == 1 && i < step->arguments.count; i++) {
+            const struct value *argument = step->arguments.items[i];
+            const struct field *wanted = step->forms.items->instruction->fields.items[i];
+            if (argument->kind == VALUE_OPERAND && argument->field->operand == wanted->operand)
+                argument->field->placed &= wanted->placed;
+        }
+    }
+}
+
 static void check_body(struct checker *checker, struct pseudo *pseudo)
 {
     struct instruction *instruction = pseudo->instruction;
@@ -314,6 +327,7 @@ static void check_body(struct checker *checker, struct pseudo *pseudo)
     if (instruction->syntax->guard)
         instruction->guard = check_decoding(instruction, instruction->syntax->guard, 1);
     pseudo->steps = check_steps(checker, scope, instruction->syntax->body);
+    inherit_alignment(pseudo);
 }
 
 /* `override` replaces all the earlier ones of its name. */
@@ -349,9 +363,5 @@ pseudo_list pseudos_check(struct isa *isa)
             declare(&checker, entry->member);
     FOR_EACH (pseudo, checker.pseudos)
         check_body(&checker, pseudo);
-    pseudo_list usable = {0};
-    FOR_EACH (pseudo, checker.pseudos)
-        if (!pseudo->unusable)
-            PUSH(checker.arena, usable, pseudo);
-    return usable;
+    return checker.pseudos;
 }

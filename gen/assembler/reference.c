@@ -95,7 +95,8 @@ void reference_write(struct text *out, const struct dialect *dialect)
     write_storage(out, dialect->isa);
     write_instructions(out, dialect->isa, &helpers);
     FOR_EACH (pseudo, dialect->pseudos)
-        PUSH(out->arena, pseudos, describe_find_member(pseudo->instruction));
+        if (!pseudo->unusable)
+            PUSH(out->arena, pseudos, describe_find_member(pseudo->instruction));
     write_declarations(out, "Pseudo-instructions", pseudos);
     write_declarations(out, "Formats and functions", helpers);
 }

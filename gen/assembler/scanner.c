@@ -26,6 +26,20 @@ static bool blank_block(char *at)
     return end;
 }
 
+/* A comment such as `#define the table` is told apart by its lower case. */
+static bool is_for_preprocessor(const char *at)
+{
+    const char *end = scan_token(at), *next = scan_space(end);
+    struct word word = scan_word(at, end);
+    if (text_equal(word.text, "#include"))
+        return *next == '<' || *next == '"';
+    if (text_equal(word.text, "#if"))
+        return (*next == '0' || *next == '1') && *scan_space(next + 1) == '\n';
+    return (text_equal(word.text, "#define") || text_equal(word.text, "#ifdef") ||
+            text_equal(word.text, "#ifndef")) &&
+           (*next == '_' || (isupper((unsigned char)*next) && !islower((unsigned char)next[1])));
+}
+
 struct lines scan_lines(struct diagnostics *diagnostics, const struct source *source,
                         const char *marks)
 {
@@ -41,6 +55,11 @@ struct lines scan_lines(struct diagnostics *diagnostics, const struct source *so
                 report_error(diagnostics, (struct location){source, at - lines.copy, 2},
                              "this comment has no end; close it with */");
         }
+        if (at == first && is_for_preprocessor(at))
+            report_error(diagnostics,
+                         (struct location){source, at - lines.copy, scan_token(at) - at},
+                         "no C preprocessor runs here; write constants as `.equ NAME, VALUE`, and "
+                         "keep the program in one file");
         char *end = at + strcspn(at, "\n");
         if (*at == ';' && at != first) {
             line.remark = at + 1;

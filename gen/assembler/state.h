@@ -23,6 +23,7 @@ struct assembler {
     struct table by_name, tallies;
     VECTOR(struct symbol *) symbols;
     VECTOR(struct symbol *) fresh_labels; /* those with no byte after them yet */
+    bool after_jump;                      /* the next bytes are in a delay slot */
 
     struct miss miss;
     struct location unknown; /* the first name without a value, since this was cleared */

@@ -39,13 +39,13 @@ struct source *source_read(struct arena *arena, const char *path, const char **p
 {
     struct text bytes = text_start(arena);
     if (!file_read(path, SOURCE_MAX_MEBIBYTES << 20, &bytes)) {
-        *problem = errno == EFBIG ? arena_format(arena, "a description can have at most %d MiB",
+        *problem = errno == EFBIG ? arena_format(arena, "a source file can have at most %d MiB",
                                                  SOURCE_MAX_MEBIBYTES)
                                   : strerror(errno);
         return NULL;
     }
     const char *text = decode(arena, bytes);
-    *problem = "it is not a text file, so it cannot be a description";
+    *problem = "it is not a text file";
     return text ? source_from_text(arena, path, text) : NULL;
 }
 
