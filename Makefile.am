@@ -21,6 +21,7 @@ include desc/local.mk
 include examples/demo/local.mk
 include tools/local.mk
 include tests/local.mk
+include tests/assembler/local.mk
 include tests/bench/local.mk
 include tests/command/local.mk
 include tests/differential/local.mk
