@@ -252,7 +252,7 @@ static bool emit(struct encoding *encoding, struct form form, struct fields *fie
         return emit_word(encoding, form, fields);
     if (form.pseudo->unusable)
         return miss_record(encoding->miss, MISS_VALUE, encoding->at,
-                           "'%s' stands for an instruction that was removed",
+                           "'%s' needs something that this ISA has removed",
                            form.instruction->name.text);
     const struct value *guard = form.instruction->guard;
     if (guard && !pseudo_evaluate(form.pseudo, guard, fields->values))

@@ -193,6 +193,12 @@ static bool was_removed(const struct component *component, const char *name)
     return false;
 }
 
+static bool is_removed_control(const struct component *component, const char *name)
+{
+    const struct entry *entry = table_get(&component->spaces[SPACE_CONTROL], name);
+    return entry && entry->removed;
+}
+
 /* The first form that takes such arguments decides their widths. Later ones with the same operands
  * serve where its guard fails. */
 static void check_emission(const struct checker *checker, const struct scope *scope,
@@ -207,9 +213,15 @@ static void check_emission(const struct checker *checker, const struct scope *sc
             PUSH(checker->arena, step->forms, form);
         }
     }
-    if (!first && was_removed(scope->component, call->name.text))
+    bool unusable = !first && was_removed(scope->component, call->name.text);
+    FOR_EACH (argument, call->operands)
+        unusable |= argument->kind == EXPRESSION_NAME && !scope_local(scope, argument->name.text) &&
+                    is_removed_control(scope->component, argument->name.text);
+    if (unusable) {
         checker->current->unusable = true;
-    else if (!first)
+        return;
+    }
+    if (!first)
         report_call(checker, call, named);
     for (size_t i = 0; first && i < first->fields.count; i++)
         PUSH(checker->arena, step->arguments,

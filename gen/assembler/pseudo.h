@@ -42,7 +42,7 @@ struct pseudo {
     pseudo_step_list steps;
     struct value *result;
     const struct named_register *alias;
-    bool unusable; /* it needs an instruction that was removed */
+    bool unusable; /* it needs an instruction or a control register that was removed */
 };
 
 typedef VECTOR(struct pseudo *) pseudo_list;
