@@ -13,6 +13,7 @@ struct token {
     struct name name; /* as written; a string without its quotes */
     struct number number;
     bool keyword;
+    bool after_open_string; /* the rest of that line is lost, so this may not fit */
 };
 
 struct lexer {

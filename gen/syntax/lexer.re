@@ -39,10 +39,12 @@ static struct token number(struct lexer *lexer, const char *start)
     return token;
 }
 
-static struct token string(const struct lexer *lexer, const char *start)
+/* QUOTE is the length of each quotation mark in bytes. */
+static struct token string(const struct lexer *lexer, const char *start, size_t quote)
 {
     struct token token = make(lexer, start, TOKEN_STRING);
-    token.name.text = arena_copy(lexer->diagnostics->arena, start + 1, token.name.at.length - 2);
+    token.name.text =
+        arena_copy(lexer->diagnostics->arena, start + quote, token.name.at.length - 2 * quote);
     return token;
 }
 
@@ -51,7 +53,7 @@ static void complain(const struct lexer *lexer, const char *start, const char *m
     report_error(lexer->diagnostics, since(lexer, start), "%s", message);
 }
 
-struct token lexer_next(struct lexer *lexer)
+static struct token scan(struct lexer *lexer, bool *open_string)
 {
     for (;;) {
         const char *start = lexer->cursor, *marker = start;
@@ -103,7 +105,7 @@ struct token lexer_next(struct lexer *lexer)
 
         [A-Za-z_] letter* ("." letter+)*   { return make(lexer, start, TOKEN_NAME); }
         [0-9] letter* ("." [0-9] letter*)? { return number(lexer, start); }
-        ["] [^"\x00]* ["]                  { return string(lexer, start); }
+        ["] [^"\x00]* ["]                  { return string(lexer, start, 1); }
 
         "{"  { return make(lexer, start, TOKEN_LEFT_BRACE); }
         "}"  { return make(lexer, start, TOKEN_RIGHT_BRACE); }
@@ -148,7 +150,19 @@ struct token lexer_next(struct lexer *lexer)
             complain(lexer, start, "a comment starts with # and runs to the end of its line");
             continue;
         }
-        ["] [^"\n\x00]* { complain(lexer, start, "this string has no closing quote"); continue; }
+        ["] [^"\n\x00]* {
+            complain(lexer, start, "this string has no closing quote");
+            *open_string = true;
+            continue;
+        }
+        "'" ([^'\n\x00] | "\\" [^\n\x00]) "'" {
+            complain(lexer, start, "write a character as its code, such as 65 for A");
+            return make(lexer, start, TOKEN_NUMBER);
+        }
+        "'" [^'\n\x00]* "'" | "\xe2\x80\x9c" [^\xe2\n\x00]* "\xe2\x80\x9d" {
+            complain(lexer, start, "a string is written between plain double quotes (\")");
+            return string(lexer, start, *start == '\'' ? 1 : 3);
+        }
         "\xe2\x80" [\x98\x99\x9c\x9d] | "'" {
             complain(lexer, start, "a string is written between plain double quotes (\")");
             continue;
@@ -159,4 +173,12 @@ struct token lexer_next(struct lexer *lexer)
         }
         */
     }
+}
+
+struct token lexer_next(struct lexer *lexer)
+{
+    bool open_string = false;
+    struct token token = scan(lexer, &open_string);
+    token.after_open_string = open_string;
+    return token;
 }

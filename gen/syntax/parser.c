@@ -12,6 +12,8 @@ struct reader {
     struct lexer lexer;
     void *state;
     struct token previous, next;
+    struct token first; /* of the statement, member or declaration */
+    size_t position;    /* of the current token in it, from 0 */
     VECTOR(struct location) open_braces;
 };
 
@@ -42,6 +44,12 @@ static void advance(struct reader *reader)
     reader->next = lexer_next(&reader->lexer);
     if (token->keyword && serves_as_name(reader))
         token->kind = TOKEN_NAME;
+    int before = reader->previous.kind;
+    reader->position++;
+    if (before == TOKEN_SEMICOLON || before == TOKEN_LEFT_BRACE || before == TOKEN_RIGHT_BRACE) {
+        reader->first = *token;
+        reader->position = 0;
+    }
 }
 
 static const char *describe_expected(const struct parser *parser)
@@ -63,11 +71,68 @@ static const char *describe_expected(const struct parser *parser)
                                                     : "something else";
 }
 
+#define LOOP_ADVICE "a loop is written `for i in 0..N { ... }`, with a constant N"
+
+/* Advice on a construct that starts with a word of another language, or NULL. */
+static const char *foreign_word(const struct reader *reader)
+{
+    const struct parser *parser = &reader->parser;
+    const char *word = reader->first.name.text;
+    int kind = parser->token.kind;
+    if (reader->first.kind != TOKEN_NAME)
+        return NULL;
+    if (kind == TOKEN_ASSIGN)
+        return reader->open_braces.count && reader->position == 2 &&
+                       reader->previous.kind == TOKEN_NAME && reader->next.kind != TOKEN_LEFT_BRACE
+                   ? arena_format(parser->arena,
+                                  "'%.40s' is no keyword; write `insn`, `param` or `state`", word)
+                   : NULL;
+    if (!parser->expected[TOKEN_ASSIGN])
+        return NULL;
+    if (text_equal(word, "while") || text_equal(word, "do"))
+        return LOOP_ADVICE;
+    if (text_equal(word, "elif"))
+        return "write `else if`";
+    if (text_equal(word, "switch"))
+        return "a choice is written `match VALUE { 0 => { ... } else => { ... } }`";
+    if (reader->position == 1 && kind == TOKEN_NAME && reader->next.kind == TOKEN_ASSIGN)
+        return arena_format(parser->arena, "a variable is declared as `let %.40s = VALUE;`",
+                            parser->token.name.text);
+    return NULL;
+}
+
+/* Advice on a refused token that another language would take there, or NULL. */
+static const char *foreign_token(const struct reader *reader)
+{
+    const bool *expected = reader->parser.expected;
+    int kind = reader->parser.token.kind, first = reader->first.kind;
+    if (kind == TOKEN_LEFT_PAREN && reader->previous.kind == TOKEN_FOR)
+        return LOOP_ADVICE;
+    if (kind == TOKEN_CONCATENATE && reader->next.kind == TOKEN_SEMICOLON)
+        return "'++' joins bits; to count, write x = x + 1";
+    if (kind == TOKEN_ASSIGN && (first == TOKEN_IF || first == TOKEN_ELSE) &&
+        !expected[TOKEN_TILDE])
+        return "'=' assigns; to compare, write '=='";
+    if (kind == TOKEN_SEMICOLON && reader->previous.kind == TOKEN_RIGHT_BRACE)
+        return "no ';' follows a '}'; remove it";
+    if (kind == TOKEN_COMMA && first == TOKEN_INSN && expected[TOKEN_AS])
+        return "spaces separate the fields of an encoding, not commas";
+    /* After two operands of a comparison, the grammar refuses only another comparison. */
+    if (kind >= TOKEN_EQUAL && kind <= TOKEN_GREATER_EQUAL && expected[TOKEN_PLUS] &&
+        expected[TOKEN_IMPORT])
+        return "comparisons cannot be chained; join them with &&";
+    if (kind == TOKEN_LET && expected[TOKEN_PARAM])
+        return "`let` belongs in a body; a value that lasts is `state NAME: bits(WIDTH);`";
+    return NULL;
+}
+
 /* Gives whether all that is wrong is a missing semicolon. */
 static bool report_refusal(struct reader *reader)
 {
     const struct parser *parser = &reader->parser;
     const struct token *token = &parser->token;
+    if (token->after_open_string)
+        return false;
     struct location end = reader->previous.name.at;
     end = (struct location){token->name.at.source, end.offset + end.length, 1};
     if (parser->expected[TOKEN_SEMICOLON] &&
@@ -76,12 +141,17 @@ static bool report_refusal(struct reader *reader)
                      reader->previous.name.text);
         return true;
     }
+    const char *on_word = foreign_word(reader), *on_token = foreign_token(reader);
     if (token->kind == TOKEN_END && reader->open_braces.count)
         report_error(parser->diagnostics, reader->open_braces.items[reader->open_braces.count - 1],
                      "this '{' is never closed");
     else if (token->kind == TOKEN_END)
         report_error(parser->diagnostics, end, "expected %s before the end",
                      describe_expected(parser));
+    else if (on_word)
+        report_error(parser->diagnostics, reader->first.name.at, "%s", on_word);
+    else if (on_token)
+        report_error(parser->diagnostics, token->name.at, "%s", on_token);
     else
         report_error(parser->diagnostics, token->name.at, "expected %s, not %s'%.40s'",
                      describe_expected(parser), token->keyword ? "the keyword " : "",
@@ -93,8 +163,13 @@ static bool report_refusal(struct reader *reader)
 static void skip_construct(struct reader *reader)
 {
     const struct token *token = &reader->parser.token;
+    bool in_loop_head = reader->previous.kind == TOKEN_FOR; /* C's has semicolons */
     for (size_t depth = 0; token->kind != TOKEN_END;) {
         int kind = token->kind;
+        if (kind == TOKEN_SEMICOLON && in_loop_head) {
+            advance(reader);
+            continue;
+        }
         if (kind == TOKEN_RIGHT_BRACE && depth == 0 && reader->open_braces.count)
             return;
         depth += (kind == TOKEN_LEFT_BRACE) - (kind == TOKEN_RIGHT_BRACE && depth);
