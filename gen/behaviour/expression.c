@@ -112,8 +112,12 @@ struct value *check_selection(const struct scope *scope, const struct expression
     }
     uint64_t high, low;
     if (!check_range(scope, operands[1], "the high bit of this slice", 0, width - 1, &high) ||
-        !check_range(scope, operands[2], "the low bit of this slice", 0, high, &low))
+        !check_range(scope, operands[2], "the low bit of this slice", 0, width - 1, &low))
         return value_error(scope->arena);
+    if (low > high)
+        return scope_error(scope, location_span(operands[1]->at, operands[2]->at),
+                           "a slice has its high bit first: write [%u:%u]", (unsigned)low,
+                           (unsigned)high);
     return value_slice(scope->arena, whole, low, high - low + 1);
 }
 
@@ -197,6 +201,10 @@ static struct value *check_logic(const struct scope *scope, const struct express
     struct value *a = check_typed(scope, expression->operands.items[0], TRUTH);
     if (a->kind == VALUE_CONSTANT)
         return a->constant == both ? check_typed(scope, expression->operands.items[1], TRUTH) : a;
+    if (a->kind == VALUE_ERROR) {
+        check_value(scope, expression->operands.items[1]);
+        return a;
+    }
     action_list effects[2] = {0};
     struct value *b =
         settle(scope, check_arm(*scope, expression->operands.items[1], &effects[!both]), TRUTH);

@@ -279,13 +279,33 @@ static void check_unused_function(struct component *component, struct entry *ent
     instantiate(scope, entry, &types);
 }
 
+static bool has_hook(const struct component *component, const char *name)
+{
+    FOR_EACH (entry, component->entries)
+        if (!entry->removed && entry->member->kind == MEMBER_HOOK &&
+            text_equal(entry->member->name.text, name))
+            return true;
+    return false;
+}
+
 void check_component_hooks(struct component *component, const struct hook_rule *rules, size_t count,
                            struct function **hooks)
 {
     member_list members = {0};
-    FOR_EACH (entry, component->entries)
+    FOR_EACH (entry, component->entries) {
         if (!entry->removed && entry->member->kind == MEMBER_HOOK)
             PUSH(component->arena, members, (struct member *)entry->member);
+        if (entry->removed || entry->member->kind != MEMBER_FUNCTION)
+            continue;
+        for (size_t i = 0; i < count; i++) {
+            if (text_equal(entry->member->name.text, rules[i].name) &&
+                !has_hook(component, rules[i].name)) {
+                report_error(component->diagnostics, entry->member->name.at,
+                             "a hook has no `fn`; write %s { ... }", rules[i].usage);
+                return;
+            }
+        }
+    }
     check_hooks(component, component->declaration->name, members, rules, count, hooks);
     FOR_EACH (entry, component->entries)
         if (!entry->removed && entry->member->kind == MEMBER_FUNCTION && !entry->instances.count)

@@ -91,7 +91,7 @@ static struct value *use_setting(const struct scope *scope, struct name name)
     return found ? check_setting(found) : NULL;
 }
 
-static struct value *report_unknown(const struct scope *scope, struct name name)
+static struct value *report_unknown(const struct scope *scope, struct name name, enum use use)
 {
     const struct component *component = scope->component;
     if (component_find(component, SPACE_FUNCTION, name.text))
@@ -110,8 +110,9 @@ static struct value *report_unknown(const struct scope *scope, struct name name)
          i++)
         FOR_EACH (known, component->isa->component->behaviour.storages.items[i]->register_names)
             suggestion_offer(&suggestion, known);
+    const char *advice = use == USE_WRITE ? "; declare it with `let`, or as `state`" : "";
     return scope_error(scope, name.at, "'%s' is not defined%s", name.text,
-                       suggestion_text(scope->arena, &suggestion, ""));
+                       suggestion_text(scope->arena, &suggestion, advice));
 }
 
 struct value *check_name(const struct scope *scope, struct name name, enum use use)
@@ -139,5 +140,5 @@ struct value *check_name(const struct scope *scope, struct name name, enum use u
         value = check_builtin_name(scope, name);
     if (!value)
         value = use_setting(scope, name);
-    return value ? value : report_unknown(scope, name);
+    return value ? value : report_unknown(scope, name, use);
 }

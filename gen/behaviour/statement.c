@@ -103,9 +103,12 @@ static void assign(const struct scope *scope, struct value *target, struct value
     }
 }
 
-static void check_assignment(const struct scope *scope, const struct statement *statement)
+static void check_assignment(struct scope *scope, const struct statement *statement)
 {
     struct value *target = check_target(scope, statement->target);
+    /* A missing `let` is one mistake, however often the name is used. */
+    if (target->kind == VALUE_ERROR && statement->target->kind == EXPRESSION_NAME)
+        scope_bind(scope, statement->target->name, target);
     assign(scope, target, check_typed(scope, statement->value, target->type), statement->at);
 }
 
