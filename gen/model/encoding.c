@@ -78,6 +78,11 @@ static bool add_constant(struct builder *builder, struct piece piece,
         return false;
     if (piece.ranges.count)
         return report_error(diagnostics, piece.subject->at, "only an operand can be sliced here");
+    const char *digits = location_text(component->arena, given->at);
+    bool meant_as_binary = !digits[strspn(digits, "01")];
+    if (width == 0 && meant_as_binary && given == piece.subject)
+        return report_error(diagnostics, given->at,
+                            "give these bits a width: in binary, they are written 0b%s", digits);
     if (width == 0 || width > WORD_WIDTH)
         return report_error(diagnostics, piece.subject->at,
                             "give these bits a width of at most %d: write them in binary, or as "
@@ -86,6 +91,10 @@ static bool add_constant(struct builder *builder, struct piece piece,
     if (value->type.width && value->type.width != width)
         return report_error(diagnostics, given->at, "this has %u bits, but '%s' has %u",
                             value->type.width, name, (unsigned)width);
+    if (value->constant >> width && meant_as_binary)
+        return report_error(diagnostics, given->at,
+                            "%s is decimal, and does not fit in %u bits; did you mean 0b%s?",
+                            digits, (unsigned)width, digits);
     if (value->constant >> width)
         return report_error(diagnostics, given->at, "%s does not fit in %u bits",
                             value_describe_constant(component->arena, value), (unsigned)width);
@@ -159,6 +168,9 @@ static bool add_piece(struct builder *builder, struct piece piece)
         return entry->operand && add_operand(builder, piece, entry->operand);
     if (entry)
         return add_constant(builder, piece, piece.subject);
+    FOR_EACH (other, component->entries)
+        if (!other->removed && other->member->kind == MEMBER_OPERAND)
+            suggestion_offer(&suggestion, other->member->name.text);
     component_suggest(component, SPACE_VALUE, &suggestion);
     return report_error(component->diagnostics, name.at, "there is no operand named '%s'%s",
                         name.text, suggestion_text(component->arena, &suggestion, ""));

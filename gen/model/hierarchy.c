@@ -67,10 +67,10 @@ static void read_geometry(struct component *component, struct cache *cache)
         return;
     if (cache->size % set_bytes)
         report_error(component->diagnostics, geometry_place(component, cache),
-                     "'%s' cannot have %s in %" PRIu64 " ways of %" PRIu64
+                     "'%s' cannot have %s in %" PRIu64 " way%s of %" PRIu64
                      "-byte lines; its size must be a multiple of %s",
-                     cache->name.text, sl_bytes(cache->size).text, cache->ways, cache->line,
-                     sl_bytes(set_bytes).text);
+                     cache->name.text, sl_bytes(cache->size).text, cache->ways,
+                     cache->ways == 1 ? "" : "s", cache->line, sl_bytes(set_bytes).text);
     else if (cache->sets * cache->ways > MAX_LINES)
         report_error(component->diagnostics, geometry_place(component, cache),
                      "'%s' has more than %s lines", cache->name.text, sl_grouped(MAX_LINES).text);

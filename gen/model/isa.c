@@ -21,6 +21,12 @@ static bool read_settings(struct isa *isa)
     bool required = *component->path;
     FOR_EACH (entry, component->entries)
         required |= entry->member->kind == MEMBER_INSTRUCTION;
+    if (required && !component_setting(component, "address_width") &&
+        !component_setting(component, "encoding_widths"))
+        return report_error(component->diagnostics, component->declaration->name.at,
+                            "'%s' needs `address_width` and `encoding_widths`; set them, or extend "
+                            "an isa that has them",
+                            component->declaration->name.text);
     isa->address_width =
         settings_number(component, "address_width",
                         (struct number_rule){16, 64, .fallback = 64, .required = required});

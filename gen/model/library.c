@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "support/file.h"
 #include "support/spelling.h"
@@ -192,6 +193,17 @@ static void search_file(struct library *library, const struct description_file *
 static void report_missing(struct library *library, struct search *search, struct location at)
 {
     const char *keyword = kind_names[search->kind].keyword, *name = search->suggestion.wanted;
+    const char *file_name =
+        arena_format(library->arena, "%s%s", name, kind_names[search->kind].extension);
+    if (at.source && !text_equal(file_base_name(at.source->path), file_name) &&
+        !search->of_other_kind && !text_equal(at.source->path, "--set") &&
+        access(file_beside(library->arena, at.source->path, file_name), F_OK) == 0) {
+        report_error(library->diagnostics, at,
+                     "there is no %s named '%s'; to use the file beside this one, add `import "
+                     "\"%s\";`",
+                     keyword, name, file_name);
+        return;
+    }
     FOR_EACH (path, library->shipped) {
         const struct description_file *file = library_load(library, path, at);
         if (file)

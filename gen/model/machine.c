@@ -84,7 +84,7 @@ static void read_processor(struct machine *machine)
         machine->abi = abi_check(abi, sound ? machine->isa : NULL);
     else if (machine->isa && component->diagnostics->errors == errors)
         read_bare_memory(machine);
-    else if (isa)
+    else if (component->diagnostics->errors != errors)
         settings_excuse(component, "memory");
     if (machine->isa && component->diagnostics->errors == errors)
         isa_find_absent_forms(machine->isa);

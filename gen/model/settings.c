@@ -214,6 +214,9 @@ const struct declaration *settings_declaration(struct component *component,
         report_error(component->diagnostics, written->at,
                      "give the name of the %s here, or the path of its file in double quotes",
                      kind_names[kind].keyword);
+    else if (library_is_path(written->name.text))
+        report_error(component->diagnostics, written->at, "a path needs double quotes: \"%s\"",
+                     written->name.text);
     else if (!text_equal(written->name.text, "none"))
         return library_find(component->library, kind, written->name, NULL);
     return NULL;
