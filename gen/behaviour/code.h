@@ -32,6 +32,8 @@ struct storage {
 
     bool is_registers, has_zero;
     uint64_t zero;
+    bool has_low_pairs;
+    bool has_high_pairs; /* then register N is kept at N ^ 1, so that a pair is one host word */
     VECTOR(uint64_t) links;
     string_list register_names;
     const char *prefix; /* of those names in assembly */

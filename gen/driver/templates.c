@@ -79,7 +79,7 @@ static const char *describe_undefined(const struct object *object, size_t index,
 {
     static const char *const holes[][2] = {
         {"sl_hole_op", "OP"},     {"sl_hole_next", "NEXT"},       {"sl_hole_leave", "LEAVE"},
-        {"sl_hole_link", "LINK"}, {"sl_hole_handler", "HANDLER"},
+        {"sl_hole_link", "LINK"}, {"sl_hole_link_aside", "LINK"}, {"sl_hole_handler", "HANDLER"},
     };
     for (size_t i = 0; i < COUNT_OF(holes); i++)
         if (text_equal(name, holes[i][0]))

@@ -59,8 +59,9 @@ static void write_member(struct text *out, const struct field *field)
     const struct storage *file = operand->registers;
     bool sinks = field->written && file->has_zero;
     if (field->read || (field->written && !sinks))
-        text_line(out, ".%s = %s,", operand->symbol,
-                  extended(out->arena, operand, operand->symbol));
+        text_line(out, ".%s = %s%s,", operand->symbol,
+                  extended(out->arena, operand, operand->symbol),
+                  operand_is_mirrored(operand) ? " ^ 1" : "");
     if (sinks)
         text_line(out, ".%s = sl_sink_zero(%s, %" PRIu64 ", %" PRIu64 "),",
                   field->read ? operand->written_symbol : operand->symbol, operand->symbol,

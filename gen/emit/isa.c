@@ -62,10 +62,13 @@ static void write_state_parts(struct text *out, const struct isa *isa)
                   symbol_quote(out->arena, storage->name.text), storage->symbol,
                   width_in_bytes(storage->type.width), count,
                   storage->register_names.count ? "(const char *const[]){" : "NULL},");
-        FOR_EACH (name, storage->register_names)
+        for (size_t i = 0; i < storage->register_names.count; i++)
             text_line(
                 out, "%s,",
-                symbol_quote(out->arena, arena_format(out->arena, "%s%s", storage->prefix, name)));
+                symbol_quote(
+                    out->arena,
+                    arena_format(out->arena, "%s%s", storage->prefix,
+                                 storage->register_names.items[i ^ storage->has_high_pairs])));
         if (storage->register_names.count)
             text_line(out, "}},");
     }

@@ -37,6 +37,9 @@ bool predictors_are_inlined(const struct machine *machine);
 /* As a C expression. */
 const char *emit_traits(struct arena *arena, unsigned traits);
 
+/* Whether the op holds the register's number with its low bit flipped. */
+bool operand_is_mirrored(const struct operand *operand);
+
 /* Whether the register is both read and written through FIELD, which then needs two numbers. */
 bool field_is_split(const struct field *field);
 

@@ -269,6 +269,8 @@ static const char *write_element(const struct writer *writer, const struct value
         struct phrase phrase = write(writer, index);
         if (index->kind != VALUE_CONSTANT && sl_ones(index->type.width) >= size)
             phrase = COMPOUND("%s %% %" PRIu64, bracket(writer, phrase), size);
+        if (storage->has_high_pairs)
+            phrase = COMPOUND("%s ^ 1", bracket(writer, phrase));
         if (written && storage->has_zero &&
             (index->kind != VALUE_CONSTANT || index->constant == storage->zero))
             phrase = SIMPLE("sl_sink_zero(%s, %" PRIu64 ", %" PRIu64 ")", phrase.text,
@@ -276,6 +278,11 @@ static const char *write_element(const struct writer *writer, const struct value
         text_add(&text, "[%s]", phrase.text);
     }
     return text.data;
+}
+
+bool operand_is_mirrored(const struct operand *operand)
+{
+    return operand->registers && operand->registers->has_high_pairs && !operand->pair;
 }
 
 bool field_is_split(const struct field *field)
@@ -289,6 +296,8 @@ static struct phrase write_operand(const struct writer *writer, const struct val
     if (writer->dialect->decoding)
         return SIMPLE("%s", symbol);
     struct phrase phrase = SIMPLE("SL_OPERAND(%s)", symbol);
+    if (operand_is_mirrored(value->field->operand))
+        return COMPOUND("%s ^ 1", phrase.text);
     return is_signed_field(writer, value) ? low(writer, phrase, value->type.width) : phrase;
 }
 
@@ -325,18 +334,10 @@ static struct phrase write_access(const struct writer *writer, const struct valu
                   value->arguments.count > 2 ? "_masked" : "", address, size, data.data);
 }
 
-/* The host keeps the even register of a pair in the low half. */
-static const char *in_pair_order(struct arena *arena, const struct operand *operand,
-                                 const char *value)
-{
-    return operand->pair == PAIR_HIGH ? arena_format(arena, "sl_swap_halves(%s)", value) : value;
-}
-
 static struct phrase write_register(const struct writer *writer, const struct operand *operand)
 {
-    struct phrase phrase = SIMPLE("SL_GET_%s(%s, %s)", operand->pair ? "PAIR" : "REGISTER",
-                                  operand->registers->symbol, operand->symbol);
-    return SIMPLE("%s", in_pair_order(writer->arena, operand, phrase.text));
+    return SIMPLE("SL_GET_%s(%s, %s)", operand->pair ? "PAIR" : "REGISTER",
+                  operand->registers->symbol, operand->symbol);
 }
 
 static struct phrase write_index_of_min(const struct writer *writer, const struct value *array)
@@ -345,6 +346,15 @@ static struct phrase write_index_of_min(const struct writer *writer, const struc
                   array->type.flavour == FLAVOUR_TIME ? "sl_index_of_earliest" : "SL_INDEX_OF_MIN",
                   write_element(writer, array, false),
                   array->storage->dimensions.items[array->arguments.count]);
+}
+
+static struct phrase write_float(const struct writer *writer, const struct value *value)
+{
+    unsigned width = value->arguments.items[0]->type.width;
+    struct phrase phrase =
+        SIMPLE("SL_FLOAT(step, %s, %u%s)", value->detail, width, more_arguments(writer, value));
+    return value->type.width == 1 ? phrase
+                                  : SIMPLE("sl_float_result(step, %s, %u)", phrase.text, width);
 }
 
 static struct phrase write_primitive(const struct writer *writer, const struct value *value)
@@ -382,8 +392,7 @@ static struct phrase write_primitive(const struct writer *writer, const struct v
     case PRIMITIVE_INDEX_OF_MIN:
         return write_index_of_min(writer, value->arguments.items[0]);
     case PRIMITIVE_FLOAT:
-        return SIMPLE("SL_FLOAT(step, %s, %u%s)", value->detail,
-                      value->arguments.items[0]->type.width, more_arguments(writer, value));
+        return write_float(writer, value);
     case PRIMITIVE_FLOAT_CONVERT:
         return SIMPLE("SL_FLOAT(step, %s, %u, %u%s)", value->detail, value->type.width,
                       value->arguments.items[0]->type.width, more_arguments(writer, value));
@@ -434,5 +443,5 @@ const char *emit_assignment(struct arena *arena, const struct dialect *dialect,
     return arena_format(arena, "SL_SET_%s(%s, %s, %s)", operand->pair ? "PAIR" : "REGISTER",
                         operand->registers->symbol,
                         field_is_split(target->field) ? operand->written_symbol : operand->symbol,
-                        in_pair_order(arena, operand, value));
+                        value);
 }

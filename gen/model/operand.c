@@ -119,7 +119,7 @@ static bool check_attribute(struct component *component, struct operand *operand
 {
     if (operand->kind == OPERAND_IMMEDIATE)
         return check_number_attribute(component, operand, attribute);
-    const struct storage *file = operand->registers;
+    struct storage *file = operand->registers;
     if (file && attribute.values.count == 1 && text_equal(attribute.name.text, "bits")) {
         uint64_t width;
         bool sound = check_constant_range(
@@ -135,9 +135,14 @@ static bool check_attribute(struct component *component, struct operand *operand
             "a register operand takes `bits WIDTH`, `pair_low` or `pair_high`, and a "
             "control operand nothing");
     operand->pair = low ? PAIR_LOW : PAIR_HIGH;
-    return (file->type.width == 32 && !file->has_zero && file->dimensions.items[0] % 2 == 0) ||
+    *(low ? &file->has_low_pairs : &file->has_high_pairs) = true;
+    if (file->has_low_pairs && file->has_high_pairs)
+        return report_error(component->diagnostics, attribute.name.at,
+                            "all pairs of '%s' must have one order", file->name.text);
+    return (file->type.width == 32 && !file->has_zero && file->register_names.count &&
+            file->register_names.count % 2 == 0) ||
            report_error(component->diagnostics, attribute.name.at,
-                        "pairs need an even number of 32-bit registers, none of them `zero`");
+                        "pairs need an even number of named 32-bit registers, none of them `zero`");
 }
 
 void operands_check(struct isa *isa)

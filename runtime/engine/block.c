@@ -13,6 +13,8 @@ struct builder {
     size_t count;
     unsigned instructions;
     uint64_t fetched_line;
+    uint64_t end; /* of the bytes decoded */
+    bool in_slot;
     bool ended; /* by an instruction that never goes on to the next */
 };
 
@@ -21,11 +23,11 @@ static struct sl_op *add_op(struct builder *builder, unsigned kind, unsigned tra
 {
     struct sl_op *op = builder->next;
     builder->next += slots;
-    builder->items[builder->count++] =
-        (struct sl_fusion_item){op, kind, traits & SL_JUMPS && !(traits & SL_DELAYED)};
+    builder->items[builder->count++] = (struct sl_fusion_item){op, kind, traits & SL_JUMPS};
     *sl_code_note(builder->machine->code, op) = (struct sl_op_note){
         .pc = pc,
         .kind = kind,
+        .in_slot = builder->in_slot,
         .earlier = builder->instructions,
         .length = length,
         .slots = slots,
@@ -64,6 +66,7 @@ static void add_instruction(struct builder *builder, uint64_t pc, const struct s
     memcpy((char *)op + offsetof(struct sl_op, operands), decoded->operands,
            operation->operand_size);
     builder->instructions++;
+    builder->end = pc + decoded->length;
     if (operation->traits & SL_USES_PC)
         *sl_op_site(op, slots) = (struct sl_site){pc, SL_UNLINKED, builder->instructions,
                                                   decoded->length, decoded->linkage};
@@ -77,6 +80,24 @@ static void add_exit(struct builder *builder, enum sl_engine_op kind, uint64_t p
     unsigned traits = SL_JUMPS | (kind == SL_OP_DELAYED_INDIRECT ? SL_INDIRECT : 0);
     struct sl_op *op = add_op(builder, kind, traits, slots, pc, length);
     *sl_op_site(op, slots) = (struct sl_site){pc, SL_UNLINKED, builder->instructions, 0, 0};
+}
+
+/* Follows a delayed jump with what runs if it is taken, and links it to what comes after that. */
+static void add_taken_slot(struct builder *builder, unsigned traits, uint64_t pc,
+                           const struct sl_decoded *slot)
+{
+    struct sl_op *jump = builder->items[builder->count - 1].op;
+    uint64_t fetched_line = builder->fetched_line;
+    builder->in_slot = true;
+    add_instruction(builder, pc, slot);
+    add_exit(builder, traits & SL_INDIRECT ? SL_OP_DELAYED_INDIRECT : SL_OP_DELAYED, pc,
+             slot->length);
+    builder->in_slot = false;
+    builder->instructions--;
+    builder->fetched_line = fetched_line;
+    if (!(traits & SL_ENDS_BLOCK))
+        sl_op_site(jump, sl_code_note(builder->machine->code, jump)->slots)->link =
+            (char *)builder->next - (char *)jump;
 }
 
 static bool fetch(const struct builder *builder, uint64_t pc, struct sl_fetched *fetched,
@@ -104,12 +125,8 @@ static bool add_next(struct builder *builder, uint64_t *pc)
         return false;
     add_instruction(builder, *pc, &first.decoded);
     *pc = next;
-    if (delayed) {
-        add_instruction(builder, next, &slot.decoded);
-        add_exit(builder, traits & SL_INDIRECT ? SL_OP_DELAYED_INDIRECT : SL_OP_DELAYED, next,
-                 slot.decoded.length);
-        *pc += slot.decoded.length;
-    }
+    if (delayed)
+        add_taken_slot(builder, traits, next, &slot.decoded);
     builder->ended = traits & SL_ENDS_BLOCK;
     return !builder->ended;
 }
@@ -121,7 +138,7 @@ const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
     builder.next = sl_code_free_ops(machine->code);
     builder.count = builder.instructions = 0;
     builder.fetched_line = 0;
-    builder.ended = false;
+    builder.in_slot = builder.ended = false;
 
     uint64_t end = pc;
     while (add_next(&builder, &end) && (end ^ pc) >> SL_PAGE_SHIFT == 0 &&
@@ -136,7 +153,7 @@ const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc)
     /* A page with code must have no write entry. */
     if (!sl_code_has_page(machine->code, pc))
         sl_stc_forget(machine->cpu, pc & ~SL_PAGE_MASK, SL_PAGE_SIZE);
-    if (!sl_code_has_page(machine->code, end - 1))
-        sl_stc_forget(machine->cpu, (end - 1) & ~SL_PAGE_MASK, SL_PAGE_SIZE);
-    return sl_code_add(machine->code, pc, end, builder.next);
+    if (!sl_code_has_page(machine->code, builder.end - 1))
+        sl_stc_forget(machine->cpu, (builder.end - 1) & ~SL_PAGE_MASK, SL_PAGE_SIZE);
+    return sl_code_add(machine->code, pc, builder.end, builder.next);
 }

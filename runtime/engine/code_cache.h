@@ -10,9 +10,9 @@
 
 #define SL_MAX_BLOCK_INSTRUCTIONS 96
 
-/* An instruction can touch three of the smallest lines and end a delay slot, and a continuation may
- * follow the last. */
-#define SL_MAX_BLOCK_OPS (5 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
+/* An instruction can touch three of the smallest lines. So can the copy of its delay slot, which
+ * has an op after it. A continuation may follow the last. */
+#define SL_MAX_BLOCK_OPS (9 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
 
 struct sl_block {
     uint64_t pc, end;

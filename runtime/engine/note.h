@@ -11,6 +11,7 @@ struct sl_op_note {
     uint8_t earlier; /* instructions of the block before this one */
     uint8_t length;  /* of the instruction */
     uint8_t slots;
+    bool in_slot;       /* of a jump that was taken */
     bool jumps, direct; /* the second: it has a link */
 };
 

@@ -18,12 +18,14 @@ static void advance(struct sl_cpu *cpu, const struct sl_step *step, unsigned tra
 {
     uint64_t next = cpu->in_slot ? cpu->slot_target : step->next_pc;
     cpu->in_slot = false;
-    if (traits & SL_DELAYED && !step->annulled)
-        sl_delay_jump(step);
-    else if (step->taken)
+    if (step->taken && traits & SL_DELAYED && !step->annulled) {
+        cpu->in_slot = true;
+        cpu->slot_target = step->target;
+    } else if (step->taken) {
         next = step->target;
-    else if (step->annulled)
+    } else if (step->annulled) {
         next += step->next_pc - step->pc;
+    }
     cpu->pc = next;
 }
 

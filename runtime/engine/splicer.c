@@ -157,6 +157,11 @@ void sl_splice(struct sl_splicer *splicer, struct sl_op *ops, const struct sl_op
             side += leave_size;
         }
     }
+    for (size_t i = 0; ops + i < end; i += notes[i].slots) {
+        int32_t link = notes[i].jumps ? sl_op_site(&ops[i], notes[i].slots)->link : SL_UNLINKED;
+        if (link != SL_UNLINKED)
+            sl_splicer_link(splicer, &ops[i], &notes[i], (const void *)((char *)&ops[i] + link));
+    }
 }
 
 /* Spliced code passes no op on, so it can be linked only to spliced code. */

@@ -18,7 +18,8 @@ void sl_splicer_destroy(struct sl_splicer *splicer);
 bool sl_splicer_is_full(const struct sl_splicer *splicer);
 void sl_splicer_clear(struct sl_splicer *splicer);
 
-/* Splices the ops of one block, which have their ordinary handlers. NOTES[i] belongs to OPS[i]. */
+/* Splices the ops of one block, which have their ordinary handlers and may be linked to each other.
+ * NOTES[i] belongs to OPS[i]. */
 void sl_splice(struct sl_splicer *splicer, struct sl_op *ops, const struct sl_op *end,
                struct sl_op_note *notes);
 

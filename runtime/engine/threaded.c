@@ -20,7 +20,9 @@ static void retire(struct sl_cpu *cpu, uint64_t instructions)
 
 void sl_threaded_abandon(struct sl_cpu *cpu)
 {
-    cpu->pc = sl_code_note(cpu->machine->code, cpu->op)->pc;
+    const struct sl_op_note *note = sl_code_note(cpu->machine->code, cpu->op);
+    cpu->pc = note->pc;
+    cpu->in_slot = note->in_slot;
     cpu->fetches++;
     retire(cpu, sl_threaded_uncounted(cpu));
 }
@@ -38,11 +40,7 @@ static const struct sl_op *enter(struct sl_machine *machine, const struct sl_blo
     if (cpu->requests & SL_REQUEST_SYSTEM_CALL)
         machine->system_call_pc = note->pc;
     if (exit == SL_EXIT_AFTER) {
-        cpu->pc = note->pc + note->length;
-        if (cpu->in_slot && !note->jumps) {
-            cpu->pc = cpu->slot_target;
-            cpu->in_slot = false;
-        }
+        cpu->pc = note->in_slot ? cpu->slot_target : note->pc + note->length;
         retire(cpu, sl_threaded_uncounted(cpu) + 1);
         return NULL;
     }

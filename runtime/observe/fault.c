@@ -34,7 +34,9 @@ static void write_absence(FILE *out, const struct sl_isa *isa, uint64_t word)
         if ((word & form->mask) == form->match &&
             (!best || __builtin_popcountll(form->mask) > __builtin_popcountll(best->mask)))
             best = form;
-    if (best)
+    if (word == 0)
+        fputs("(all zeros: did the program run past its end, or jump into data?)", out);
+    else if (best)
         fprintf(out, "%s (not in %s; it is in the extension %s)", best->name, isa->name,
                 best->extension);
     else

@@ -54,42 +54,19 @@ SL_HANDLER(run_fetch_more)
     SL_DISPATCH();
 }
 
-SL_HANDLER(run_continue)
-{
-    SL_ENTER()
-    const struct sl_site *site = sl_op_site(op, SL_OP_SLOTS(0, SL_USES_PC));
-    if (sl_transfer(&thread, site, site->pc, false, false) == SL_FLOW_LEAVE)
-        SL_GO_TO(SL_MODE(leave));
-    SL_DISPATCH();
-}
-
-SL_INLINE enum sl_flow sl_end_slot(struct sl_thread *thread, bool indirect)
-{
-    const unsigned slots = SL_OP_SLOTS(0, SL_USES_PC);
-    if (!thread->cpu->in_slot) {
-        thread->op += slots;
-        return SL_FLOW_NEXT;
+#define SL_EXIT_HANDLER(name, destination, indirect)                                               \
+    SL_HANDLER(run_##name)                                                                         \
+    {                                                                                              \
+        SL_ENTER()                                                                                 \
+        const struct sl_site *site = sl_op_site(op, SL_OP_SLOTS(0, SL_USES_PC));                   \
+        if (sl_transfer(&thread, site, destination, indirect, false) == SL_FLOW_LEAVE)             \
+            SL_GO_TO(SL_MODE(leave));                                                              \
+        SL_DISPATCH();                                                                             \
     }
-    thread->cpu->in_slot = false;
-    return sl_transfer(thread, sl_op_site(thread->op, slots), thread->cpu->slot_target, indirect,
-                       false);
-}
 
-SL_HANDLER(run_delayed)
-{
-    SL_ENTER()
-    if (sl_end_slot(&thread, false) == SL_FLOW_LEAVE)
-        SL_GO_TO(SL_MODE(leave));
-    SL_DISPATCH();
-}
-
-SL_HANDLER(run_delayed_indirect)
-{
-    SL_ENTER()
-    if (sl_end_slot(&thread, true) == SL_FLOW_LEAVE)
-        SL_GO_TO(SL_MODE(leave));
-    SL_DISPATCH();
-}
+SL_EXIT_HANDLER(continue, site->pc, false)
+SL_EXIT_HANDLER(delayed, cpu->slot_target, false)
+SL_EXIT_HANDLER(delayed_indirect, cpu->slot_target, true)
 
 /* Their rows in a mode's table. */
 #define SL_ENGINE_FUSION(name, op)                                                                 \

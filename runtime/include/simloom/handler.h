@@ -25,7 +25,7 @@ struct sl_thread {
 enum sl_flow {
     SL_FLOW_NEXT,   /* `op` is the next op of the block */
     SL_FLOW_MISSED, /* nothing has changed */
-    SL_FLOW_JUMPED, /* `op` is in another block */
+    SL_FLOW_JUMPED, /* `op` is elsewhere */
     SL_FLOW_LEAVE,  /* it jumped to cpu->pc, which the engine must find */
 };
 
@@ -96,8 +96,15 @@ SL_INLINE enum sl_flow sl_finish(struct sl_thread *thread, const struct sl_step 
     }
     if (traits & SL_ANNULS && step->annulled)
         return sl_transfer(thread, site, sl_past_slot(step), true, must_leave);
-    if (traits & SL_DELAYED)
-        sl_delay_jump(step);
+    if (traits & SL_DELAYED && !step->taken) {
+        thread->op = (const struct sl_op *)((const char *)thread->op + site->link);
+        return SL_FLOW_JUMPED;
+    }
+    if (traits & SL_DELAYED) {
+        thread->cpu->slot_target = step->target;
+        if (must_leave)
+            thread->cpu->in_slot = true;
+    }
     thread->op += slots;
     return SL_FLOW_NEXT;
 }

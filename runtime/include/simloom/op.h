@@ -49,6 +49,8 @@ struct sl_op {
     uint64_t operands;
 };
 
+/* A delayed jump is followed by its slot and an SL_OP_DELAYED. If it is not taken it skips those,
+ * by its link, to a second copy of the slot. */
 struct sl_site {
     uint64_t pc;
     int32_t link;    /* bytes from the op to its direct target's block, or SL_UNLINKED */
@@ -65,7 +67,7 @@ enum sl_engine_op {
     SL_OP_FETCH,      /* models the fetch from the line whose STC tag is `operands` */
     SL_OP_FETCH_MORE, /* the same, for a further line of one instruction */
     SL_OP_CONTINUE,   /* goes on in the block at its site's pc */
-    SL_OP_DELAYED,    /* after a delay slot, makes the direct jump that was taken, if one was */
+    SL_OP_DELAYED,    /* after a delay slot, makes the direct jump that was taken */
     SL_OP_DELAYED_INDIRECT,
     SL_OP_FIRST_OPERATION,
 };

@@ -53,23 +53,11 @@ SL_INLINE uint64_t sl_past_slot(const struct sl_step *step)
     return step->taken ? step->target : 2 * step->next_pc - step->pc;
 }
 
-SL_INLINE void sl_delay_jump(const struct sl_step *step)
-{
-    step->cpu->in_slot = step->taken;
-    if (step->taken)
-        step->cpu->slot_target = step->target;
-}
-
 /* Gives CONDITION, but leaves the case that it holds to a careful step. */
 SL_INLINE bool sl_rarely(struct sl_step *step, bool condition)
 {
     step->missed = step->quick && SL_UNLIKELY(condition);
     return !step->quick && condition;
-}
-
-SL_INLINE uint64_t sl_swap_halves(uint64_t pair)
-{
-    return pair << 32 | pair >> 32;
 }
 
 SL_INLINE void sl_raise(struct sl_step *step, unsigned trap, uint64_t value)
@@ -187,6 +175,16 @@ SL_INLINE void sl_store_masked(struct sl_step *step, uint64_t address, unsigned 
             result_ = sl_float_##operation(&(step)->cpu->float_flags, __VA_ARGS__);                \
         result_;                                                                                   \
     })
+
+/* A quick step leaves every NaN result to software. Knowing that, the compiler drops a
+ * description's own test for one. */
+SL_INLINE uint64_t sl_float_result(const struct sl_step *step, uint64_t result, unsigned width)
+{
+    uint64_t infinity = width == 32 ? UINT64_C(0xff) << 23 : UINT64_C(0x7ff) << 52;
+    if (step->quick && sl_low(result << 1, width) > infinity << 1)
+        __builtin_unreachable();
+    return result;
+}
 
 SL_INLINE uint64_t sl_get_float_flags(struct sl_cpu *cpu)
 {

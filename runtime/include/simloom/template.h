@@ -14,7 +14,7 @@
 #define SL_COLD __attribute__((cold))
 
 sl_handler sl_hole_next, sl_hole_link, sl_hole_handler;
-SL_COLD sl_handler sl_hole_leave;
+SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
 
 #define SL_HOLE "sl_hole_field_%c[bit]_%c[width]_%c[sign]_%c[scale]"
 #define SL_HOLE_OF(first_bit, bits, is_signed, factor)                                             \
@@ -171,8 +171,10 @@ SL_COLD sl_handler sl_hole_leave;
         }                                                                                          \
         if ((traits)&SL_ANNULS && SL_LIKELY(step.annulled))                                        \
             SL_TRANSFER(slots, SL_INDIRECT, sl_past_slot(&step));                                  \
+        if ((traits)&SL_DELAYED && !step.taken)                                                    \
+            SL_EXIT(sl_hole_link_aside, SL_ANYTHING(), SL_ANYTHING());                             \
         if ((traits)&SL_DELAYED)                                                                   \
-            sl_delay_jump(&step);                                                                  \
+            cpu->slot_target = step.target;                                                        \
         SL_NEXT();                                                                                 \
     }
 
@@ -200,14 +202,10 @@ SL_COLD sl_handler sl_hole_leave;
         SL_NEXT();                                                                                 \
     }
 
-#define SL_DELAYED_TEMPLATE(name, traits)                                                          \
+#define SL_EXIT_TEMPLATE(name, destination, traits)                                                \
     SL_HANDLER(template_##name)                                                                    \
     {                                                                                              \
-        if (SL_LIKELY(cpu->in_slot)) {                                                             \
-            cpu->in_slot = false;                                                                  \
-            SL_TRANSFER(SL_OP_SLOTS(0, SL_USES_PC), traits, cpu->slot_target);                     \
-        }                                                                                          \
-        SL_NEXT();                                                                                 \
+        SL_TRANSFER(SL_OP_SLOTS(0, SL_USES_PC), traits, destination);                              \
     }
 
 /* Defines the templates of the engine's own ops, and the two that serve all ops. */
@@ -215,12 +213,9 @@ SL_COLD sl_handler sl_hole_leave;
     SL_COLD SL_HANDLER(fetch_and_resume);                                                          \
     SL_FETCH_TEMPLATE(fetch, 0)                                                                    \
     SL_FETCH_TEMPLATE(fetch_more, 1)                                                               \
-    SL_DELAYED_TEMPLATE(delayed, 0)                                                                \
-    SL_DELAYED_TEMPLATE(delayed_indirect, SL_INDIRECT)                                             \
-    SL_HANDLER(template_continue)                                                                  \
-    {                                                                                              \
-        SL_TRANSFER(SL_OP_SLOTS(0, SL_USES_PC), 0, SL_SITE(SL_OP_SLOTS(0, SL_USES_PC), pc));       \
-    }                                                                                              \
+    SL_EXIT_TEMPLATE(continue, SL_SITE(SL_OP_SLOTS(0, SL_USES_PC), pc), 0)                         \
+    SL_EXIT_TEMPLATE(delayed, cpu->slot_target, 0)                                                 \
+    SL_EXIT_TEMPLATE(delayed_indirect, cpu->slot_target, SL_INDIRECT)                              \
     SL_HANDLER(divert_template)                                                                    \
     {                                                                                              \
         SL_DIVERT(sl_hole_handler);                                                                \
