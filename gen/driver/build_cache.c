@@ -106,8 +106,8 @@ static void trim(const struct build_cache *cache)
     FOR_EACH (path, paths) {
         struct stat status;
         if (strspn(file_base_name(path), "0123456789abcdef") == HASH_DIGITS &&
-            stat(path, &status) == 0)
-            PUSH(arena, files, {path, status.st_size, status.st_mtime});
+            stat(path, &status) == 0 && status.st_nlink)
+            PUSH(arena, files, {path, status.st_size / (int64_t)status.st_nlink, status.st_mtime});
     }
     if (files.count)
         qsort(files.items, files.count, sizeof *files.items, latest_first);

@@ -1,5 +1,7 @@
 #include "driver/simulator.h"
 
+#include <unistd.h>
+
 #include "driver/build_cache.h"
 #include "driver/jobs.h"
 #include "driver/templates.h"
@@ -49,7 +51,7 @@ static const char *plan(struct build *build)
         string_list inputs = {0};
         PUSH(build->arena, inputs, build->toolchain.compile_identity);
         if (file->template_table)
-            PUSH(build->arena, inputs, build->toolchain.cut_identity);
+            PUSH(build->arena, inputs, build->toolchain.generator_identity);
         add_texts(build->arena, file, &inputs);
         const char *object = build_cache_path(&build->cache, inputs, ".o");
         PUSH(build->arena, build->units, {file, object});
@@ -159,6 +161,39 @@ static bool link_simulator(struct build *build, const char *path)
     return build_cache_store(&build->cache, linked, path);
 }
 
+/* A second name for the simulator, from the descriptions themselves, spares a cached run the time
+ * to generate its code. The library's files include the text of each --set. */
+static const char *shortcut_for(const struct build *build, const struct machine *machine,
+                                bool portable)
+{
+    const struct toolchain *toolchain = &build->toolchain;
+    const char *fixed[] = {toolchain->compile_identity,
+                           toolchain->generator_identity,
+                           toolchain->link_identity,
+                           portable ? "portable" : "",
+                           machine->component->declaration->name.at.source->path,
+                           machine->name};
+    string_list inputs = {0};
+    for (size_t i = 0; i < COUNT_OF(fixed); i++)
+        PUSH(build->arena, inputs, fixed[i]);
+    FOR_EACH (file, machine->component->library->files) {
+        PUSH(build->arena, inputs, file->source->path);
+        PUSH(build->arena, inputs, file->source->text);
+    }
+    return build_cache_path(&build->cache, inputs, ".simulator");
+}
+
+static bool build_missing(struct build *build, const char *path)
+{
+    if (build->progress.enabled)
+        sl_progress_show(&build->progress, "simloom: waiting for another build to end");
+    bool built = build_cache_begin(&build->cache) &&
+                 (build_cache_has(path) || (compile_missing(build) && link_simulator(build, path)));
+    sl_progress_clear(&build->progress);
+    build_cache_end(&build->cache);
+    return built;
+}
+
 const char *simulator_build(const struct installation *installation, const struct machine *machine,
                             struct simulator_options options)
 {
@@ -168,21 +203,17 @@ const char *simulator_build(const struct installation *installation, const struc
         .diagnostics = diagnostics,
         .progress = sl_progress_start(!options.quiet),
         .machine = machine->name,
-        .files = emit_machine(diagnostics->arena, machine, options.portable),
     };
     if (!toolchain_find(diagnostics, installation, options.portable, &build.toolchain) ||
         !build_cache_open(diagnostics, &build.cache))
         return NULL;
-    const char *path = plan(&build);
-    if (build_cache_has(path))
-        return path;
+    const char *shortcut = shortcut_for(&build, machine, options.portable);
+    if (build_cache_has(shortcut))
+        return shortcut;
 
-    if (build.progress.enabled)
-        sl_progress_show(&build.progress, "simloom: waiting for another build to end");
-    bool built =
-        build_cache_begin(&build.cache) &&
-        (build_cache_has(path) || (compile_missing(&build) && link_simulator(&build, path)));
-    sl_progress_clear(&build.progress);
-    build_cache_end(&build.cache);
-    return built ? path : NULL;
+    build.files = emit_machine(build.arena, machine, options.portable);
+    const char *path = plan(&build);
+    if (!build_cache_has(path) && !build_missing(&build, path))
+        return NULL;
+    return link(path, shortcut) == 0 ? shortcut : path;
 }

@@ -110,7 +110,8 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
     FOR_EACH (header, headers)
         file_read(header, MAX_HEADER_BYTES, &identity);
     toolchain->compile_identity = identity.data;
-    toolchain->cut_identity = arena_format(arena, "%s", file_identity(arena, "/proc/self/exe"));
+    toolchain->generator_identity =
+        arena_format(arena, "%s", file_identity(arena, "/proc/self/exe"));
     toolchain->link_identity = arena_format(
         arena, "%s %s", file_identity(arena, installation->runtime), RUNTIME_LIBRARIES);
     return true;

@@ -9,8 +9,8 @@ struct toolchain {
     const struct installation *installation;
     string_list compiler, flags;
     const char *template_flags;
-    /* These change whenever compiling, cutting templates or linking could give another result. */
-    const char *compile_identity, *cut_identity, *link_identity;
+    /* These change whenever the compiler, Simloom itself or linking could give another result. */
+    const char *compile_identity, *generator_identity, *link_identity;
 };
 
 /* A PORTABLE simulator runs on every processor of the host's architecture. */
