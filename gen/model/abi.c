@@ -83,8 +83,7 @@ static void read_settings(struct component *component, const struct isa *isa, st
     else if (data->architecture)
         data->compiler = arena_format(component->arena, "%s-linux-gnu-gcc", data->architecture);
     data->aligned_pairs = settings_truth(component, "aligned_pairs", false);
-    data->elf_machine = settings_number(component, "elf_machine",
-                                        (struct number_rule){1, UINT16_MAX, .required = required});
+    data->elf_machine = isa ? isa->elf_machine : 0;
     data->hardware_capabilities =
         settings_number(component, "hardware_capabilities", (struct number_rule){.most = highest});
     struct number_rule address = {SL_PAGE_SIZE, highest, .required = required};
