@@ -15,15 +15,15 @@ enum {
         MXCSR_INVALID | MXCSR_DIVIDE_BY_ZERO | MXCSR_OVERFLOW | MXCSR_UNDERFLOW | MXCSR_INEXACT,
 };
 
-uint8_t sl_float_host_take_flags(void)
+static uint32_t read_status(void)
 {
     uint32_t status;
     __asm__ volatile("stmxcsr %0" : "=m"(status));
-    if (!(status & MXCSR_FLAGS))
-        return 0; /* Writing the register costs more than reading it. */
+    return status;
+}
 
-    uint32_t cleared = status & ~MXCSR_FLAGS;
-    __asm__ volatile("ldmxcsr %0" : : "m"(cleared));
+static uint8_t flags_in(uint32_t status)
+{
     return (status & MXCSR_INVALID ? SL_FLOAT_INVALID : 0) |
            (status & MXCSR_DIVIDE_BY_ZERO ? SL_FLOAT_DIVIDE_BY_ZERO : 0) |
            (status & MXCSR_OVERFLOW ? SL_FLOAT_OVERFLOW : 0) |
@@ -31,7 +31,25 @@ uint8_t sl_float_host_take_flags(void)
            (status & MXCSR_INEXACT ? SL_FLOAT_INEXACT : 0);
 }
 
+uint8_t sl_float_host_flags(void)
+{
+    return flags_in(read_status());
+}
+
+uint8_t sl_float_host_take_flags(void)
+{
+    uint32_t status = read_status(), cleared = status & ~MXCSR_FLAGS;
+    if (cleared != status)
+        __asm__ volatile("ldmxcsr %0" : : "m"(cleared));
+    return flags_in(status);
+}
+
 #else
+
+uint8_t sl_float_host_flags(void)
+{
+    return 0;
+}
 
 uint8_t sl_float_host_take_flags(void)
 {

@@ -219,6 +219,7 @@ SL_INLINE void sl_prefetch_next(const struct sl_cache_shape *shape, void *storag
     uint64_t set = sl_cache_set(next, address);
     __builtin_prefetch(SL_CACHE_PART(uint64_t, storage, next->tags) + set * next->ways);
     __builtin_prefetch(sl_policy_state(next, storage, set));
+    __builtin_prefetch(SL_CACHE_PART(bool, storage, next->dirty) + set * next->ways);
 }
 
 /* A load or store that the STC did not cover. The data is fetched at once from where the last such

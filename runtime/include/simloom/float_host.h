@@ -17,6 +17,9 @@
 /* Returns the SL_FLOAT_ flags that the FPU has accumulated, and clears them. */
 uint8_t sl_float_host_take_flags(void);
 
+/* The same without clearing them, which is much cheaper. */
+uint8_t sl_float_host_flags(void);
+
 #define SL_FPU_INLINE static inline __attribute__((always_inline))
 #define SL_FPU_RARELY(condition) __builtin_expect(!!(condition), 0)
 

@@ -13,7 +13,7 @@
 
 #define SL_PAGE_ENTRIES 16384
 #define SL_FETCH_PAGE_ENTRIES 1024
-#define SL_LINE_ENTRIES 4096
+#define SL_LINE_ENTRIES 8192
 
 struct sl_stc_entry {
     uint64_t read_tag, write_tag;
@@ -48,6 +48,18 @@ SL_INLINE uint64_t sl_fetch_page_index(uint64_t address)
 SL_INLINE uint64_t sl_line_index(uint64_t address, unsigned shift)
 {
     return (address >> shift) % SL_LINE_ENTRIES;
+}
+
+/* The entry that those two indexes select. A rotation spares x86 a copy of the address. */
+SL_INLINE const struct sl_stc_entry *
+sl_entry_for(const struct sl_stc_entry *table, uint64_t entries, uint64_t address, unsigned shift)
+{
+    unsigned turn = (shift - __builtin_ctz(sizeof *table)) % 64;
+    uint64_t offset = address >> turn | address << (-turn % 64);
+#ifdef __BMI2__
+    __asm__("" : "+r"(offset));
+#endif
+    return (const void *)((const char *)table + (offset & (entries - 1) * sizeof *table));
 }
 
 #endif

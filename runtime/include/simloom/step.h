@@ -76,9 +76,9 @@ SL_INLINE void sl_system_call(struct sl_step *step)
 SL_INLINE uint8_t *sl_look_up(struct sl_step *step, uint64_t address, unsigned size, bool write)
 {
     unsigned shift = step->line_shift ? step->line_shift : SL_PAGE_SHIFT;
-    const struct sl_stc_entry *entry = step->line_shift
-                                           ? &step->cpu->lines[sl_line_index(address, shift)]
-                                           : &step->cpu->pages[sl_page_index(address)];
+    const struct sl_stc_entry *entry =
+        step->line_shift ? sl_entry_for(step->cpu->lines, SL_LINE_ENTRIES, address, shift)
+                         : sl_entry_for(step->cpu->pages, SL_PAGE_ENTRIES, address, shift);
     uint64_t tag = write ? entry->write_tag : entry->read_tag;
     step->missed = SL_UNLIKELY(tag != sl_stc_tag(address + size - 1, shift));
     if (step->missed)
@@ -188,12 +188,13 @@ SL_INLINE uint64_t sl_float_result(const struct sl_step *step, uint64_t result, 
 
 SL_INLINE uint64_t sl_get_float_flags(struct sl_cpu *cpu)
 {
-    return cpu->float_flags |= sl_float_host_take_flags();
+    return cpu->float_flags | sl_float_host_flags();
 }
 
 SL_INLINE void sl_set_float_flags(struct sl_cpu *cpu, uint64_t flags)
 {
-    sl_float_host_take_flags();
+    if (sl_float_host_flags() & ~flags)
+        sl_float_host_take_flags();
     cpu->float_flags = flags;
 }
 
