@@ -97,7 +97,7 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
     ({                                                                                             \
         uint64_t pair_;                                                                            \
         __asm__("movq " SL_REGISTER_HOLE ", %0"                                                    \
-                : "=x"(pair_)                                                                     \
+                : "=x"(pair_)                                                                      \
                 : SL_REGISTER_HOLE_OF(file, name), "m"(state->file));                              \
         pair_;                                                                                     \
     })
