@@ -30,7 +30,6 @@ struct build {
     const char *machine;
     emitted_list files;
     compilation_list units;
-    string_list objects;
 };
 
 static void add_texts(struct arena *arena, const struct emitted_file *file, string_list *texts)
@@ -55,7 +54,6 @@ static const char *plan(struct build *build)
         add_texts(build->arena, file, &inputs);
         const char *object = build_cache_path(&build->cache, inputs, ".o");
         PUSH(build->arena, build->units, {file, object});
-        PUSH(build->arena, build->objects, object);
         PUSH(build->arena, linked, file_base_name(object));
     }
     return build_cache_path(&build->cache, linked, ".simulator");
@@ -152,8 +150,11 @@ static bool compile_missing(struct build *build)
 
 static bool link_simulator(struct build *build, const char *path)
 {
+    string_list objects = {0};
+    FOR_EACH (unit, build->units)
+        PUSH(build->arena, objects, unit.object);
     const char *linked = in_work(build, "simulator", "");
-    struct job job = {.command = toolchain_link(&build->toolchain, build->objects, linked),
+    struct job job = {.command = toolchain_link(&build->toolchain, objects, linked),
                       .log = in_work(build, "simulator", ".log")};
     if (jobs_run(build->arena, (job_list){&job, 1}, &build->progress,
                  arena_format(build->arena, "linking %s", build->machine)))

@@ -144,11 +144,9 @@ void emit_isa(struct emitter *emitter)
     text_line(out, ".elf_machine = %u,", isa->elf_machine);
     text_line(out, ".shortest = %u,\n.longest = %u,\n.alignment = %u,", isa->lengths.items[0],
               isa->longest, all_lengths & -all_lengths);
-    text_line(
-        out,
-        ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"
-        ".trap_names = trap_names,\n.operations = operations,\n"
-        ".operation_count = isa_operation_count,\n.forms = forms,\n.absent_forms = absent_forms,\n"
-        ".state_parts = state_parts,\n.reset = reset,\n"
-        ".decode = decode,\n.execute = execute,\n.extract = extract,\n};");
+    text_line(out, ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"
+                   ".trap_names = trap_names,\n.operations = operations,\n"
+                   ".forms = forms,\n.absent_forms = absent_forms,\n"
+                   ".state_parts = state_parts,\n.reset = reset,\n"
+                   ".decode = decode,\n.execute = execute,\n.extract = extract,\n};");
 }

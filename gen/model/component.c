@@ -41,13 +41,20 @@ struct ancestry {
     unsigned depth;
 };
 
+bool component_has_layer(const struct component *component, const struct declaration *declaration)
+{
+    FOR_EACH (layer, component->layers)
+        if (layer == declaration)
+            return true;
+    return false;
+}
+
 /* Adds each ancestor once, after its own ancestors. */
 static bool add_layers(struct component *component, struct ancestry line)
 {
     const struct declaration *declaration = line.declaration;
-    FOR_EACH (layer, component->layers)
-        if (layer == declaration)
-            return true;
+    if (component_has_layer(component, declaration))
+        return true;
     bool complete = true;
     FOR_EACH (name, declaration->parents) {
         const struct declaration *parent =

@@ -86,6 +86,8 @@ struct component {
 struct component *component_create(struct library *library, const struct declaration *declaration,
                                    struct component *parent, const char *key);
 
+bool component_has_layer(const struct component *component, const struct declaration *declaration);
+
 /* Puts DECLARATION and its ancestors before all the layers. */
 bool component_underlay(struct component *component, const struct declaration *declaration);
 

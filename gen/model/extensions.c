@@ -2,14 +2,6 @@
 #include "model/isa_parts.h"
 #include "model/settings.h"
 
-static bool has_layer(const struct component *component, const struct declaration *declaration)
-{
-    FOR_EACH (layer, component->layers)
-        if (layer == declaration)
-            return true;
-    return false;
-}
-
 void extensions_check(struct isa *isa)
 {
     struct component *component = isa->component;
@@ -18,7 +10,7 @@ void extensions_check(struct isa *isa)
         struct setting one = *setting;
         one.values = (expression_list){&setting->values.items[i], 1};
         const struct declaration *extension = settings_declaration(component, &one, KIND_ISA);
-        if (extension && !has_layer(component, extension))
+        if (extension && !component_has_layer(component, extension))
             PUSH(component->arena, isa->extensions, extension);
     }
     if (setting)

@@ -28,7 +28,7 @@ static uint64_t until(uint64_t deadline, uint64_t now)
 
 static uint64_t get_microseconds(const struct sl_record *record, const char *field)
 {
-    return sl_min(sl_record_get(record, field), UINT32_MAX) * MICROSECOND;
+    return sl_lesser(sl_record_get(record, field), UINT32_MAX) * MICROSECOND;
 }
 
 /* What a field of nanoseconds has beyond a `long` is padding. */
@@ -240,8 +240,8 @@ static int64_t serve_setitimer(struct sl_process *process, const uint64_t *argum
         (argument[2] && (result = write_alarm(process, argument[2])) < 0))
         return result;
     process->alarm = (struct sl_alarm){
-        .deadline = value ? uptime(process) + sl_min(value, END_OF_TIME) : 0,
-        .interval = sl_min(interval, END_OF_TIME),
+        .deadline = value ? uptime(process) + sl_lesser(value, END_OF_TIME) : 0,
+        .interval = sl_lesser(interval, END_OF_TIME),
     };
     return 0;
 }

@@ -135,7 +135,7 @@ static int64_t serve_readlinkat(struct sl_process *process, const uint64_t *argu
         return -errno;
     target[length] = '\0';
     disguise_link(process, &place, target);
-    length = (ssize_t)sl_min(strlen(target), (uint32_t)argument[3]);
+    length = (ssize_t)sl_lesser(strlen(target), (uint32_t)argument[3]);
     return sl_guest_write(process, argument[2], target, length) < 0 ? -EFAULT : length;
 }
 
@@ -272,7 +272,8 @@ static int64_t serve_getdents(struct sl_process *process, const uint64_t *argume
     struct sl_file *file = sl_descriptor_file(process, argument[0]);
     if (!file)
         return -EBADF;
-    struct listing listing = {argument[1], sl_min((uint32_t)argument[2], SL_BUFFER_SIZE), 0, false};
+    struct listing listing = {argument[1], sl_lesser((uint32_t)argument[2], SL_BUFFER_SIZE), 0,
+                              false};
     if (sl_space_accessible(process->space, listing.address, listing.room, SL_WRITE) < listing.room)
         return -EFAULT;
     const char *entry = sl_path_after_self(sl_file_path(file));

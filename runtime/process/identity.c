@@ -43,7 +43,7 @@ unsigned sl_descriptor_limit(const struct sl_process *process)
 
 uint64_t sl_memory_size(const struct sl_process *process)
 {
-    return sl_min(UINT64_C(16) << 30, process->abi->stack_top);
+    return sl_lesser(UINT64_C(16) << 30, process->abi->stack_top);
 }
 
 /* The generator is SplitMix64, by Steele, Lea and Flood. */
@@ -65,7 +65,7 @@ static int64_t serve_getrandom(struct sl_process *process, const uint64_t *argum
 {
     uint64_t length = sl_space_accessible(process->space, argument[0], argument[1], SL_WRITE);
     for (uint64_t done = 0; done < length; done += SL_BUFFER_SIZE) {
-        size_t step = sl_min(length - done, SL_BUFFER_SIZE);
+        size_t step = sl_lesser(length - done, SL_BUFFER_SIZE);
         sl_random_fill(process, process->buffer, step);
         sl_guest_write(process, argument[0] + done, process->buffer, step);
     }
@@ -109,8 +109,8 @@ static int exchange_limit(struct sl_process *process, const char *layout, uint64
         if (index == RLIMIT_STACK)
             sl_stack_grow(process, given.rlim_cur);
     }
-    sl_record_set(&record, "cur", sl_min(former.rlim_cur, infinity(&record, "cur")));
-    sl_record_set(&record, "max", sl_min(former.rlim_max, infinity(&record, "max")));
+    sl_record_set(&record, "cur", sl_lesser(former.rlim_cur, infinity(&record, "cur")));
+    sl_record_set(&record, "max", sl_lesser(former.rlim_max, infinity(&record, "max")));
     return old ? sl_record_store(&record, old) : 0;
 }
 

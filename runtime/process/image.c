@@ -141,7 +141,7 @@ static bool check_segments(const struct sl_process *process, struct sl_image *im
                            "at %#llx; link it as a Linux program",
                            image->name, process->abi->architecture, (unsigned long long)limit);
         uint64_t end = sl_page_up(segment->p_vaddr + segment->p_memsz);
-        image->low = sl_min(image->low, sl_page_down(segment->p_vaddr));
+        image->low = sl_lesser(image->low, sl_page_down(segment->p_vaddr));
         image->high = end > image->high ? end : image->high;
     }
     return image->high != 0 || damaged(image, "it has nothing to load", error);
@@ -152,7 +152,7 @@ static bool read_interpreter(struct sl_image *image, struct sl_error *error)
     const GElf_Phdr *segment = sl_image_segment(image, PT_INTERP);
     if (!segment)
         return true;
-    ssize_t size = (ssize_t)sl_min(segment->p_filesz, sizeof image->interpreter);
+    ssize_t size = (ssize_t)sl_lesser(segment->p_filesz, sizeof image->interpreter);
     if (size < 2 ||
         pread(image->file, image->interpreter, size, (off_t)segment->p_offset) != size ||
         image->interpreter[size - 1] != '\0')

@@ -60,7 +60,7 @@ static int map_zeros(struct sl_process *process, uint64_t address, uint64_t leng
 
 void sl_stack_grow(struct sl_process *process, uint64_t size)
 {
-    uint64_t bottom = process->abi->stack_top - sl_page_up(sl_min(size, SL_STACK_ROOM));
+    uint64_t bottom = process->abi->stack_top - sl_page_up(sl_lesser(size, SL_STACK_ROOM));
     uint64_t present = process->memory.stack_bottom;
     struct sl_mapping stack;
     if (bottom < present && sl_space_next(process->space, present, &stack) &&

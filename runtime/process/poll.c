@@ -75,7 +75,7 @@ static int wait_until_timespec(struct sl_process *process, const struct watch *w
     result = wait_for(process, watch, duration);
     if (duration != SL_FOREVER)
         sl_time_write(process, timeout,
-                      duration - sl_min(duration, sl_clock_nanoseconds(process->cpu) - start));
+                      duration - sl_lesser(duration, sl_clock_nanoseconds(process->cpu) - start));
     return result;
 }
 
@@ -198,7 +198,7 @@ static int64_t serve_pselect(struct sl_process *process, const uint64_t *argumen
 {
     if ((int32_t)argument[0] < 0)
         return -EINVAL;
-    unsigned count = sl_min((uint32_t)argument[0], sl_descriptor_limit(process));
+    unsigned count = sl_lesser((uint32_t)argument[0], sl_descriptor_limit(process));
     struct watch watch = {.entries = calloc(count + 1, sizeof *watch.entries)};
     int result = watch.entries ? read_sets(process, &watch, argument + 1, count) : -ENOMEM;
     if (result >= 0)
@@ -260,7 +260,7 @@ static int64_t serve_epoll_pwait(struct sl_process *process, const uint64_t *arg
         return count;
 
     struct epoll_event *events = (struct epoll_event *)process->buffer;
-    count = epoll_wait(set, events, (int)sl_min(room, SL_BUFFER_SIZE / sizeof *events), 0);
+    count = epoll_wait(set, events, (int)sl_lesser(room, SL_BUFFER_SIZE / sizeof *events), 0);
     struct sl_record record = sl_record(process, "epoll_event");
     for (int i = 0; i < count; i++) {
         sl_record_set(&record, "events",

@@ -16,7 +16,7 @@ static sl_signal_set only(unsigned number)
 
 static unsigned number_of(const struct sl_process *process, const char *name)
 {
-    return sl_min(sl_guest_value(process, "signal", name), SL_SIGNAL_LIMIT);
+    return sl_lesser(sl_guest_value(process, "signal", name), SL_SIGNAL_LIMIT);
 }
 
 static const char *name_of(const struct sl_process *process, unsigned number)
@@ -68,7 +68,7 @@ static int host_number(const struct sl_process *process, unsigned number)
         if (sl_equal(full, name_of(process, number)))
             return host;
     }
-    return (int)sl_min(number, KILLED_STATUS - 1);
+    return (int)sl_lesser(number, KILLED_STATUS - 1);
 }
 
 static void kill_with(struct sl_process *process, unsigned number)
@@ -111,7 +111,7 @@ void sl_signals_deliver(struct sl_process *process)
 
 void sl_signal_force(struct sl_process *process, uint64_t signal)
 {
-    unsigned number = sl_min(signal, SL_SIGNAL_LIMIT);
+    unsigned number = sl_lesser(signal, SL_SIGNAL_LIMIT);
     if (has_handler(process, number) && !(process->signals.blocked & only(number)))
         sl_process_warn(process,
                         "the guest has a handler for %s, but signal handlers are not supported; "

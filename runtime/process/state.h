@@ -83,7 +83,7 @@ static inline uint64_t sl_word_mask(const struct sl_process *process)
     return UINT64_MAX >> (64 - 8 * process->abi->word_size);
 }
 
-static inline uint64_t sl_min(uint64_t a, uint64_t b)
+static inline uint64_t sl_lesser(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;
 }

@@ -47,7 +47,7 @@ static int write_status(struct sl_process *process, const char *layout, int dire
     sl_record_set(&record, "size", status.stx_size);
     sl_record_set(&record, "blocks", status.stx_blocks);
     /* The C library sizes its buffers by this, and file systems disagree about it. */
-    sl_record_set(&record, "blksize", sl_min(status.stx_blksize, SL_PAGE_SIZE));
+    sl_record_set(&record, "blksize", sl_lesser(status.stx_blksize, SL_PAGE_SIZE));
     set_stamp(&record, "atime", "atime_nsec", status.stx_atime);
     set_stamp(&record, "btime", "btime_nsec", status.stx_btime);
     set_stamp(&record, "ctime", "ctime_nsec", status.stx_ctime);

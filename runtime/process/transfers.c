@@ -28,7 +28,7 @@ static void add_piece(struct sl_process *process, struct pieces *pieces, enum di
 {
     if (pieces->cut_short)
         return;
-    length = sl_min(length, LONGEST_TRANSFER - pieces->total);
+    length = sl_lesser(length, LONGEST_TRANSFER - pieces->total);
     uint64_t reached = sl_space_accessible(process->space, address, length,
                                            direction == READING ? SL_WRITE : SL_READ);
     pieces->list[pieces->count++] = (struct piece){address, reached};
@@ -60,7 +60,7 @@ static void copy(struct sl_process *process, struct pieces *pieces, enum directi
 {
     for (size_t done = 0; done < length && pieces->next < pieces->count;) {
         struct piece *piece = &pieces->list[pieces->next];
-        size_t step = sl_min(piece->length, length - done);
+        size_t step = sl_lesser(piece->length, length - done);
         if (direction == READING)
             sl_guest_write(process, piece->address, process->buffer + done, step);
         else
@@ -105,7 +105,7 @@ static int64_t transfer(struct sl_process *process, const uint64_t *argument,
         return -EFAULT;
 
     for (uint64_t done = 0;;) {
-        size_t length = sl_min(pieces.total - done, SL_BUFFER_SIZE);
+        size_t length = sl_lesser(pieces.total - done, SL_BUFFER_SIZE);
         int64_t count = move_chunk(process, file, &pieces, direction, length,
                                    offset == SL_FILE_POSITION ? offset : (int64_t)(offset + done));
         if (count < 0)
@@ -222,10 +222,10 @@ static int64_t copy_file(struct sl_process *process, struct end *from, struct en
         return -EBADF;
     if (!from->file->regular)
         return -EINVAL;
-    length = sl_min(length, LONGEST_TRANSFER);
+    length = sl_lesser(length, LONGEST_TRANSFER);
     for (uint64_t done = 0;;) {
         int64_t taken = sl_stream_read(process, from->file, process->buffer,
-                                       sl_min(length - done, SL_BUFFER_SIZE), from->offset);
+                                       sl_lesser(length - done, SL_BUFFER_SIZE), from->offset);
         int64_t given = taken;
         if (taken > 0)
             given = sl_stream_write(process, to->file, process->buffer, taken, to->offset);

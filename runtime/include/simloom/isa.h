@@ -101,7 +101,6 @@ struct sl_isa {
     size_t state_size;
     const char *const *trap_names; /* by number, the built-in ones included */
     const struct sl_operation *operations;
-    unsigned operation_count;
     const struct sl_form *forms;
     const struct sl_absent_form *absent_forms; /* these two end with one that has no name */
     const struct sl_state_part *state_parts;
