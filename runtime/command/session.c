@@ -136,13 +136,22 @@ static bool open_traces(struct sl_session *session, struct sl_error *error)
     return session->jump_trace;
 }
 
+static void reset_statistics(struct sl_session *session)
+{
+    if (session->is_one_sample)
+        return;
+    for (unsigned i = 0; i < sl_machine_node_count(session->machine); i++)
+        sl_tally_reset(sl_machine_node(session->machine, i));
+    if (session->sampler.machine)
+        sl_sampler_restart(&session->sampler);
+}
+
 static bool start_sampling(struct sl_session *session, struct sl_error *error)
 {
     struct sl_machine *machine = session->machine;
     if (machine->model->hierarchy->sample.weight > 1)
         return sl_fail(error, "--sample cannot go with --sample-sets; leave one out");
-    for (unsigned i = 0; i < sl_machine_node_count(machine); i++)
-        sl_tally_reset(sl_machine_node(machine, i));
+    reset_statistics(session);
     return sl_sampler_start(&session->sampler, machine, &session->options->sampling,
                             &session->switches.history, error);
 }
@@ -254,16 +263,6 @@ static void switch_mode(struct sl_session *session, const char *name)
         complain(session, &error);
 }
 
-static void reset_statistics(struct sl_session *session)
-{
-    if (session->is_one_sample)
-        return;
-    for (unsigned i = 0; i < sl_machine_node_count(session->machine); i++)
-        sl_tally_reset(sl_machine_node(session->machine, i));
-    if (session->sampler.machine)
-        sl_sampler_restart(&session->sampler);
-}
-
 static void follow_mark(struct sl_session *session)
 {
     const struct sl_options *options = session->options;
@@ -353,24 +352,15 @@ static void explain_missing_checkpoint(struct sl_session *session)
     warn(session, note.message);
 }
 
-static void conclude_sampling(struct sl_session *session)
-{
-    struct sl_sampler *sampler = &session->sampler;
-    bool is_cut_short = sampler->plan.listed && sampler->sample.start != UINT64_MAX &&
-                        sampler->phase != SL_MEASURING;
-    sl_sampler_catch_up(sampler);
-    if (is_cut_short || sampler->plan.next_listed < sampler->plan.listed_count)
-        warn(session, "the run ended before the last interval of --simpoints; give the program, "
-                      "the input and the --interval that the vectors came from");
-}
-
 bool sl_session_conclude(struct sl_session *session, int status, struct sl_error *error)
 {
     const struct sl_options *options = session->options;
     struct sl_machine *machine = session->machine;
     if (options->checkpoint && !session->has_checkpoint)
         explain_missing_checkpoint(session);
-    conclude_sampling(session);
+    struct sl_error note;
+    if (!sl_sampler_conclude(&session->sampler, &note))
+        warn(session, note.message);
     sl_switches_conclude(&session->switches);
     sl_mode_history_update(&session->switches.history, machine);
     struct sl_summary run = {.exit_status = status,

@@ -114,3 +114,14 @@ void sl_sampler_catch_up(struct sl_sampler *sampler)
     sample->weight -= weight;
     sample->stretch = now(sampler);
 }
+
+bool sl_sampler_conclude(struct sl_sampler *sampler, struct sl_error *note)
+{
+    const struct sl_sample_plan *plan = &sampler->plan;
+    bool awaits_one =
+        plan->listed && sampler->sample.start != UINT64_MAX && sampler->phase != SL_MEASURING;
+    sl_sampler_catch_up(sampler);
+    return (!awaits_one && plan->next_listed == plan->listed_count) ||
+           sl_fail(note, "the run ended before the last interval of --simpoints; give the program, "
+                         "the input and the --interval that the vectors came from");
+}

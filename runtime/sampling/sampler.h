@@ -42,4 +42,8 @@ void sl_sampler_restart(struct sl_sampler *sampler);
 /* Counts what there is of a sample that is under way, for a report. */
 void sl_sampler_catch_up(struct sl_sampler *sampler);
 
+/* The same at the end of the run. Gives false, with a NOTE for the user, if it has not come to all
+ * listed samples. */
+bool sl_sampler_conclude(struct sl_sampler *sampler, struct sl_error *note);
+
 #endif
