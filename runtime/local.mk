@@ -14,6 +14,7 @@ libsimloom_a_SOURCES = \
 	runtime/caches/shadow.h \
 	runtime/caches/sparse.c \
 	runtime/caches/sparse.h \
+	runtime/caches/touch.h \
 	runtime/command/debugging.c \
 	runtime/command/debugging.h \
 	runtime/command/help.c \
@@ -169,6 +170,8 @@ libsimloom_a_SOURCES = \
 	runtime/support/quantity.h \
 	runtime/support/symbols.c \
 	runtime/support/symbols.h \
+	runtime/support/text_file.c \
+	runtime/support/text_file.h \
 	runtime/system/bus.c \
 	runtime/system/bus.h \
 	runtime/system/cluster.c \

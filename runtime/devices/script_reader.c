@@ -3,7 +3,6 @@
  */
 #include <ctype.h>
 #include <errno.h>
-#include <iconv.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,19 +10,17 @@
 #include <strings.h>
 
 #include "devices/script.h"
-
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
-#define NO_BREAK_SPACE "\xc2\xa0"
+#include "support/text_file.h"
 
 enum {
-    LARGEST_FILE = 1 << 24,
     LONGEST_QUOTATION = 60,
 };
 
 struct reader {
     struct sl_script *script;
     struct sl_error *error;
-    unsigned nodes, node, line;
+    struct sl_text_file file;
+    unsigned nodes, node;
     const char *at; /* in a line that ends with a zero */
 };
 
@@ -35,7 +32,7 @@ __attribute__((format(printf, 2, 3))) static bool refuse(const struct reader *re
     va_start(arguments, format);
     vsnprintf(problem, sizeof problem, format, arguments);
     va_end(arguments);
-    return sl_fail(reader->error, "%s:%u: %s", reader->script->path, reader->line, problem);
+    return sl_fail(reader->error, "%s:%u: %s", reader->script->path, reader->file.line, problem);
 }
 
 static bool lack_memory(const struct reader *reader)
@@ -50,13 +47,11 @@ static bool skip(struct reader *reader, const char *text)
     return found;
 }
 
-/* Gives whether the line has no more to say. Scripts that were joined have marks in the middle. */
+/* Gives whether the line has no more to say. */
 static bool skip_blanks(struct reader *reader)
 {
-    do
-        reader->at += strspn(reader->at, " \t\f\v");
-    while (skip(reader, NO_BREAK_SPACE) || skip(reader, BYTE_ORDER_MARK));
-    return !*reader->at || *reader->at == '#';
+    reader->at = sl_skip_blanks(reader->at);
+    return sl_says_nothing(reader->at);
 }
 
 /* Gives -1 if there is no digit. */
@@ -137,7 +132,7 @@ static bool read_command(struct reader *reader, bool waits)
         script->commands = grown;
     }
     struct sl_script_command *command = &script->commands[script->count++];
-    *command = (struct sl_script_command){.waits = waits, reader->node, reader->line};
+    *command = (struct sl_script_command){.waits = waits, reader->node, reader->file.line};
     return read_text(reader, command);
 }
 
@@ -184,69 +179,34 @@ static bool read_line(struct reader *reader)
                                    "write \\\" for a quote within the text"));
 }
 
-/* A line ends with \n, \r\n or \r. */
-static bool read_lines(struct reader *reader, char *text, size_t size)
+static bool read_lines(struct reader *reader)
 {
-    for (char *line = text; line < text + size; reader->line++) {
-        char *end = line + strcspn(line, "\r\n");
-        if (!*end && end < text + size)
-            return refuse(reader, "this is not text; a script has lines such as wait \"login: \"");
-        reader->at = line;
-        line = end + (end[0] == '\r' && end[1] == '\n' ? 2 : 1);
-        *end = '\0';
+    while ((reader->at = sl_text_file_line(&reader->file)))
         if (!read_line(reader))
             return false;
-    }
-    return true;
+    return !reader->file.is_binary ||
+           refuse(reader, "this is not text; a script has lines such as wait \"login: \"");
 }
 
-/* Rewrites UTF-16 that starts with its mark as UTF-8. TEXT has room for LARGEST_FILE bytes. */
-static size_t narrow(char *text, size_t size)
+static bool cannot_read(const char *path, struct sl_error *error)
 {
-    if (size < 2 || (memcmp(text, "\xff\xfe", 2) != 0 && memcmp(text, "\xfe\xff", 2) != 0))
-        return size;
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    if ((intptr_t)converter == -1)
-        return size;
-    char *narrowed = malloc(LARGEST_FILE), *from = text, *to = narrowed;
-    size_t left = size, room = LARGEST_FILE;
-    if (narrowed && iconv(converter, &from, &left, &to, &room) != (size_t)-1)
-        memcpy(text, narrowed, size = LARGEST_FILE - room);
-    free(narrowed);
-    iconv_close(converter);
-    return size;
-}
-
-static bool read_file(struct reader *reader, FILE *file, char *text)
-{
-    const char *path = reader->script->path;
-    size_t size = file ? fread(text, 1, LARGEST_FILE + 1, file) : 0;
-    if (!file || ferror(file))
-        return sl_fail(reader->error, "cannot read %s: %s; give the path of a console script", path,
-                       strerror(errno));
-    if (size > LARGEST_FILE)
-        return sl_fail(reader->error,
+    if (errno == EFBIG)
+        return sl_fail(error,
                        "%s has more than %d MiB, which is too much for a console script; put the "
                        "data on a disk",
-                       path, LARGEST_FILE >> 20);
-    size = narrow(text, size);
-    text[size] = '\0';
-    return read_lines(reader, text, size);
+                       path, SL_LARGEST_TEXT_FILE >> 20);
+    return sl_fail(error, "cannot read %s: %s; give the path of a console script", path,
+                   strerror(errno));
 }
 
 bool sl_script_read(struct sl_script *script, const char *path, unsigned nodes,
                     struct sl_error *error)
 {
     *script = (struct sl_script){.path = path};
-    struct reader reader = {.script = script, .error = error, .nodes = nodes, .line = 1};
-    char *text = malloc(LARGEST_FILE + 1);
-    if (!text)
-        return lack_memory(&reader);
-    FILE *file = fopen(path, "re");
-    bool good = read_file(&reader, file, text);
-    if (file)
-        fclose(file);
-    free(text);
+    struct reader reader = {.script = script, .error = error, .nodes = nodes};
+    bool good =
+        sl_text_file_read(&reader.file, path) ? read_lines(&reader) : cannot_read(path, error);
+    free(reader.file.text);
     return good;
 }
 

@@ -1,17 +1,14 @@
 /* Reads SimPoint's results: lines of an interval's number and its cluster, and in a second file
  * lines of a weight and its cluster. */
-#include <ctype.h>
 #include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sampling/plan.h"
+#include "support/text_file.h"
 
 #define MOST_CLUSTERS 4096
-#define LONGEST_LINE 512
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define LAST_INSTRUCTION 1e18
 
 /* By cluster; negative for one that the file lacks. */
@@ -19,24 +16,13 @@ struct column {
     double values[MOST_CLUSTERS];
 };
 
-static const char *skip_blanks(const char *text)
-{
-    while (isspace((unsigned char)*text))
-        text++;
-    return text;
-}
-
-static bool is_end(const char *text)
-{
-    return !*skip_blanks(text) || *skip_blanks(text) == '#';
-}
-
 static bool parse_line(const char *line, bool whole, struct column *column)
 {
-    char *second, *rest;
-    double value = strtod(line, &second);
+    char *between, *rest;
+    double value = strtod(sl_skip_blanks(line), &between);
+    const char *second = sl_skip_blanks(between);
     unsigned long cluster = strtoul(second, &rest, 10);
-    if (!isspace((unsigned char)*second) || rest == second || !is_end(rest) || !isfinite(value) ||
+    if (second == between || rest == second || !sl_says_nothing(rest) || !isfinite(value) ||
         value < 0 || (whole && value != floor(value)) || cluster >= MOST_CLUSTERS ||
         column->values[cluster] >= 0)
         return false;
@@ -44,46 +30,29 @@ static bool parse_line(const char *line, bool whole, struct column *column)
     return true;
 }
 
-/* A line ends with a line feed, a carriage return or both. Gives false at the end of the file. What
- * is no text, or too long, becomes a line that cannot be parsed. */
-static bool read_line(FILE *file, char line[LONGEST_LINE])
+static bool parse_lines(struct sl_text_file *file, bool whole, struct column *column)
 {
-    size_t length = 0;
-    int byte = getc(file);
-    if (byte == EOF)
-        return false;
-    for (; byte != EOF && byte != '\n' && byte != '\r'; byte = getc(file)) {
-        if (!byte || length + 1 == LONGEST_LINE)
-            return memcpy(line, "?", sizeof "?");
-        line[length++] = (char)byte;
-    }
-    if (byte == '\r' && (byte = getc(file)) != '\n')
-        ungetc(byte, file);
-    line[length] = '\0';
-    return true;
+    for (size_t i = 0; i < MOST_CLUSTERS; i++)
+        column->values[i] = -1;
+    for (const char *line; (line = sl_text_file_line(file));)
+        if (!sl_says_nothing(line) && !parse_line(line, whole, column))
+            return false;
+    return !file->is_binary;
 }
 
 static bool read_column(const char *path, bool whole, struct column *column, struct sl_error *error)
 {
-    FILE *file = fopen(path, "re");
-    char line[LONGEST_LINE];
-    bool sound = true;
-    if (!file)
-        return sl_fail(error, "cannot open %s: %s; give a file that SimPoint wrote", path,
-                       strerror(errno));
-    for (size_t i = 0; i < MOST_CLUSTERS; i++)
-        column->values[i] = -1;
-    for (size_t number = 1; sound && read_line(file, line); number++) {
-        size_t mark = strlen(BYTE_ORDER_MARK);
-        const char *text = line + (strncmp(line, BYTE_ORDER_MARK, mark) == 0 ? mark : 0);
-        sound =
-            is_end(text) || parse_line(text, whole, column) ||
-            sl_fail(error,
-                    "%s:%zu: expected %s, and a cluster below %d that has not come before; "
-                    "give SimPoint's file as it is, in ASCII or UTF-8",
-                    path, number, whole ? "the number of an interval" : "a weight", MOST_CLUSTERS);
-    }
-    fclose(file);
+    struct sl_text_file file;
+    bool sound = sl_text_file_read(&file, path) ||
+                 sl_fail(error, "cannot read %s: %s; give a file that SimPoint wrote", path,
+                         strerror(errno));
+    if (sound && !parse_lines(&file, whole, column))
+        sound = sl_fail(error,
+                        "%s:%u: expected %s, and a cluster below %d that has not come before; "
+                        "give SimPoint's file as it is",
+                        path, file.line, whole ? "the number of an interval" : "a weight",
+                        MOST_CLUSTERS);
+    free(file.text);
     return sound;
 }
 
