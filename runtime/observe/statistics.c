@@ -48,7 +48,8 @@ static void add_key(void *context, const struct sl_key *key)
     add_interval(collection, key->name, "", known.interval);
 }
 
-json_t *sl_statistics_collect(const struct sl_machine *machine)
+/* The object `stats`, which has estimates if the run is sampled; or NULL if memory is short. */
+static json_t *collect_counts(const struct sl_machine *machine)
 {
     const struct sl_hierarchy *hierarchy = machine->model->hierarchy;
     struct collection collection = {machine, sl_tally_nodes(machine), json_object(), false};
@@ -73,7 +74,7 @@ static bool add_samples(json_t *root, const struct sl_estimates *estimates)
 json_t *sl_statistics_dump(const struct sl_machine *machine, const char *label)
 {
     return json_pack("{s:o, s:s, s:o}", "label", sl_statistics_text(label), "mode",
-                     sl_mode_names[machine->mode], "stats", sl_statistics_collect(machine));
+                     sl_mode_names[machine->mode], "stats", collect_counts(machine));
 }
 
 static json_t *collect_settings(const struct sl_model *model)
@@ -102,8 +103,8 @@ static char *as_json(const struct sl_machine *machine, const struct sl_summary *
         "{s:i, s:s, s:s, s:o, s:i, s:o, s:O*, s:o*, s:{s:f, s:f, s:s*}}", "format",
         SL_STATISTICS_FORMAT, "machine", machine->model->name, "mode", sl_mode_names[machine->mode],
         "settings", collect_settings(machine->model), "exit_status", run->exit_status, "stats",
-        sl_statistics_collect(machine), "dumps", json_array_size(dumps) ? dumps : NULL, "trace",
-        trace, "host", "seconds", run->seconds, "mips", run->speed, "engine", engine);
+        collect_counts(machine), "dumps", json_array_size(dumps) ? dumps : NULL, "trace", trace,
+        "host", "seconds", run->seconds, "mips", run->speed, "engine", engine);
     bool whole = root && (!run->modes || sl_modes_add_json(root, run->modes)) &&
                  (!machine->estimates || add_samples(root, machine->estimates));
     char *text = whole ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) : NULL;

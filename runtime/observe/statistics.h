@@ -27,9 +27,6 @@ struct sl_summary {
 /* LABEL as a string, though JSON has no way to write bytes that are not UTF-8. */
 struct json_t *sl_statistics_text(const char *label);
 
-/* The object `stats`, which has estimates if the run is sampled; or NULL if memory is short. */
-struct json_t *sl_statistics_collect(const struct sl_machine *machine);
-
 /* The counts so far, as an element of DUMPS. Gives NULL if memory is short. */
 struct json_t *sl_statistics_dump(const struct sl_machine *machine, const char *label);
 
