@@ -59,4 +59,13 @@ static inline bool sl_core_has(unsigned core, const struct sl_cache_summary *cac
     return core == 0 || !cache->shared;
 }
 
+/* The misses in each sampled group of sets, if CORE has CACHE and it is sampled; else NULL. */
+static inline uint64_t *sl_sampled_misses(const struct sl_machine *machine, unsigned core,
+                                          const struct sl_cache_summary *cache)
+{
+    return machine->caches && cache->sampled_misses && sl_core_has(core, cache)
+               ? (void *)(sl_cache_storage(machine->cores[core].cpu, cache) + cache->sampled_misses)
+               : NULL;
+}
+
 #endif

@@ -190,7 +190,7 @@ size_t sl_inspect_read(struct sl_target *target, uint64_t address, uint8_t *byte
         sl_target_is_in_past(target) ? target->replay.now.space : target->sensor.probe.space;
     size_t done = 0;
     for (size_t part; done < length; done += part) {
-        part = sl_lesser(length - done, SL_PAGE_SIZE - ((address + done) & SL_PAGE_MASK));
+        part = sl_part_in_page(address + done, length - done);
         if (!sl_space_peek(space, address + done, bytes + done, part))
             break;
     }

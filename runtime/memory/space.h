@@ -77,6 +77,9 @@ void sl_space_destroy(struct sl_space *space);
 enum sl_page_fault sl_space_translate(struct sl_space *space, uint64_t address, enum sl_right right,
                                       struct sl_page *page);
 
+/* The physical address less the virtual one, for a page that has just granted RIGHT. */
+uint64_t sl_space_offset(struct sl_space *space, uint64_t address, enum sl_right right);
+
 /* Returns false if ADDRESS is not in a shared mapping. */
 bool sl_space_shared_place(struct sl_space *space, uint64_t address, struct sl_shared_place *place);
 

@@ -93,6 +93,13 @@ enum sl_page_fault sl_space_translate(struct sl_space *space, uint64_t address, 
     return find_page(space, address, right, right == SL_WRITE, page);
 }
 
+uint64_t sl_space_offset(struct sl_space *space, uint64_t address, enum sl_right right)
+{
+    struct sl_page page = {0};
+    sl_space_translate(space, address, right, &page);
+    return page.physical - (address & ~SL_PAGE_MASK);
+}
+
 uint64_t sl_space_accessible(struct sl_space *space, uint64_t address, uint64_t length,
                              enum sl_right right)
 {

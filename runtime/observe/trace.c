@@ -81,13 +81,12 @@ static void add_access(struct sl_trace *trace, struct sl_traced_access access)
 static uint64_t code_offset(const struct sl_machine *machine, const struct sl_fetched *fetched,
                             uint64_t address)
 {
-    struct sl_page page;
     if (machine->system)
         return fetched->offsets[(address ^ machine->cpu->pc) >> SL_PAGE_SHIFT != 0];
-    sl_space_translate(sl_current_space(machine), address, SL_EXECUTE, &page);
-    if (machine->cpu->memory.fetch)
-        page.physical = sl_paging_place(machine->cpu, page.physical);
-    return page.physical - (address & ~SL_PAGE_MASK);
+    uint64_t base = address & ~SL_PAGE_MASK;
+    uint64_t offset = sl_space_offset(sl_current_space(machine), address, SL_EXECUTE);
+    return machine->cpu->memory.fetch ? sl_paging_place(machine->cpu, base + offset) - base
+                                      : offset;
 }
 
 /* Accesses are divided by the caches' lines in every mode, so that all modes give one trace. */

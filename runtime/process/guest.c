@@ -133,7 +133,7 @@ int sl_guest_write(struct sl_process *process, uint64_t address, const void *byt
 int sl_guest_read_string(struct sl_process *process, uint64_t address, char *text, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        size_t step = sl_lesser(SL_PAGE_SIZE - ((address + done) & SL_PAGE_MASK), size - done);
+        size_t step = sl_part_in_page(address + done, size - done);
         if (sl_guest_read(process, address + done, text + done, step) < 0)
             return -EFAULT;
         if (memchr(text + done, '\0', step))

@@ -109,22 +109,14 @@ struct sl_memory_path sl_recording_path(const struct sl_model *model)
     };
 }
 
-/* ---- In the others */
-
-/* The record has a page of a process as it is before the machine places it. */
-static uint64_t unplaced_offset(const struct sl_cpu *cpu, uint64_t address, enum sl_right right)
-{
-    struct sl_page page;
-    sl_space_translate(sl_core_of(cpu)->space, address, right, &page);
-    return page.physical - (address & ~SL_PAGE_MASK);
-}
+/* ---- In the others. The record has a page of a process as it is before the machine places it. */
 
 static void watch_data(struct sl_cpu *cpu, uint64_t address, unsigned size, bool write)
 {
     enum sl_purpose purpose = write ? SL_FOR_STORE : SL_FOR_LOAD;
-    uint64_t offset = cpu->machine->system
-                          ? sl_used_page(cpu, address, write)->physical_offset
-                          : unplaced_offset(cpu, address, write ? SL_WRITE : SL_READ);
+    uint64_t offset = cpu->machine->system ? sl_used_page(cpu, address, write)->physical_offset
+                                           : sl_space_offset(sl_core_of(cpu)->space, address,
+                                                             write ? SL_WRITE : SL_READ);
     struct sl_mtr_page *page = offset & SL_UNCACHED ? NULL : page_of(cpu, address, offset, purpose);
     if (page)
         sl_mtr_stamp(page, cpu->machine->model->record_shift, address, size, purpose,
@@ -157,8 +149,9 @@ void sl_watch_fetch(struct sl_cpu *cpu, unsigned length)
 {
     unsigned shift = cpu->machine->model->record_shift;
     for (uint64_t at = cpu->pc; at - cpu->pc < length; at = sl_stc_tag(at, shift) + 1) {
-        uint64_t offset = cpu->machine->system ? sl_mmu_code_page(cpu, at)->physical_offset
-                                               : unplaced_offset(cpu, at, SL_EXECUTE);
+        uint64_t offset = cpu->machine->system
+                              ? sl_mmu_code_page(cpu, at)->physical_offset
+                              : sl_space_offset(sl_core_of(cpu)->space, at, SL_EXECUTE);
         cpu->record.clock = sl_record_fetch(cpu, (uintptr_t)time_of(cpu, at, offset, SL_FOR_FETCH),
                                             cpu->record.clock);
     }

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "bpc/bpc.h"
-#include "simloom/bits.h"
 
 bool sl_recorder_create(struct sl_machine *machine)
 {
@@ -82,7 +81,7 @@ void sl_recorder_note_dma(struct sl_machine *machine, uint64_t address, uint64_t
         struct sl_mtr_page *page =
             sl_mtr_find(mtr, machine->model->cores, address, (struct sl_mtr_view){0});
         page = page ? page : sl_mtr_add(mtr, machine->model->cores, address);
-        part = sl_lesser(length, SL_PAGE_SIZE - (address & SL_PAGE_MASK));
+        part = sl_part_in_page(address, length);
         if (page)
             sl_mtr_stamp(page, mtr->shift, address, part, write ? SL_FOR_STORE : SL_FOR_LOAD,
                          clock);

@@ -3,13 +3,15 @@
 #include "record/warming.h"
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "caches/models.h"
 #include "caches/paging.h"
+#include "caches/touch.h"
 #include "engine/accounts.h"
 #include "engine/counters.h"
 #include "memory/access.h"
 #include "record/recorder.h"
-#include "simloom/bits.h"
 #include "system/mmu.h"
 
 /* What an access changes besides the models. */
@@ -20,44 +22,17 @@ struct core_before {
     unsigned requests;
 };
 
-/* With this entry for its page, an access asks nothing of an address space. */
-static struct sl_stc_entry entry_for(struct sl_cpu *cpu, const struct sl_mtr_page *page,
-                                     uint64_t address)
+static void touch(struct sl_cpu *cpu, const struct sl_mtr_page *page, uint64_t offset,
+                  enum sl_purpose purpose)
 {
-    uint64_t tag = sl_stc_tag(address, SL_PAGE_SHIFT);
-    uint64_t offset = sl_paging_place(cpu, page->physical) - (address & ~SL_PAGE_MASK);
+    const struct sl_model *model = cpu->machine->model;
+    const struct sl_memory_path *path = &model->hierarchy->path;
+    bool is_physical = purpose == SL_FOR_FETCH && model->board && !path->fetch_is_virtual;
     bool unpaged = cpu->machine->system &&
                    sl_mmu_is_unpaged(cpu, page->shift, sl_mmu_is_user(cpu, page->view.context));
-    return (struct sl_stc_entry){
-        .read_tag = tag, .write_tag = tag, .physical_offset = offset | (unpaged ? SL_UNPAGED : 0)};
-}
-
-static void repeat_fetch(struct sl_cpu *cpu, const struct sl_mtr_page *page, uint64_t offset)
-{
-    const struct sl_model *model = cpu->machine->model;
-    const struct sl_memory_path *path = &model->hierarchy->path;
-    bool is_physical = model->board && !path->fetch_is_virtual;
-    uint64_t first = (is_physical ? page->physical : page->view.address) + offset;
-    cpu->fetch_pages[sl_fetch_page_index(first)] = entry_for(cpu, page, first);
-    for (uint64_t at = first; (at - first) >> model->record_shift == 0;
-         at = sl_stc_tag(at, path->fetch_shift) + 1)
-        path->fetch(cpu, at);
-}
-
-static void repeat_data(struct sl_cpu *cpu, const struct sl_mtr_page *page, uint64_t offset,
-                        bool write)
-{
-    const struct sl_model *model = cpu->machine->model;
-    const struct sl_memory_path *path = &model->hierarchy->path;
-    uint64_t first = page->view.address + offset;
-    cpu->lender->pages[sl_page_index(first)] = entry_for(cpu, page, first);
-    cpu->read_size = 1;
-    for (uint64_t at = first; (at - first) >> model->record_shift == 0;
-         at = sl_stc_tag(at, path->data_shift) + 1)
-        if (write)
-            path->write(cpu, at, 1);
-        else
-            path->read(cpu, at);
+    uint64_t base = is_physical ? page->physical : page->view.address;
+    sl_touch_lines(cpu, path, purpose, base + offset, UINT64_C(1) << model->record_shift,
+                   (sl_paging_place(cpu, page->physical) - base) | (unpaged ? SL_UNPAGED : 0));
 }
 
 static void repeat(struct sl_machine *machine, const struct sl_mtr_page *page, uint32_t slot,
@@ -76,10 +51,8 @@ static void repeat(struct sl_machine *machine, const struct sl_mtr_page *page, u
         sl_paging_switch(cpu, page->view.space);
     walk->shift = page->shift;
     walk->global = page->global;
-    if (purpose != SL_FOR_FETCH)
-        repeat_data(cpu, page, offset, purpose == SL_FOR_STORE);
-    else if (model->hierarchy->path.fetch)
-        repeat_fetch(cpu, page, offset);
+    if (purpose != SL_FOR_FETCH || model->hierarchy->path.fetch)
+        touch(cpu, page, offset, purpose);
 }
 
 static void repeat_all(struct sl_machine *machine, const struct sl_mtr_event *events, size_t count,
@@ -109,18 +82,44 @@ static void repeat_all(struct sl_machine *machine, const struct sl_mtr_event *ev
     sl_accounts_reopen(machine);
 }
 
+static size_t sampled_groups(const struct sl_hierarchy *hierarchy)
+{
+    return hierarchy->sample.period / hierarchy->sample.weight;
+}
+
+/* COPY has room for the groups of every cache of every core. */
+static void copy_sampled_misses(const struct sl_machine *machine, uint64_t *copy, bool saves)
+{
+    const struct sl_hierarchy *hierarchy = machine->model->hierarchy;
+    size_t groups = sampled_groups(hierarchy);
+    for (size_t i = 0; i < machine->model->cores * hierarchy->count; i++, copy += groups) {
+        uint64_t *misses = sl_sampled_misses(machine, i / hierarchy->count,
+                                             &hierarchy->caches[i % hierarchy->count]);
+        if (misses)
+            memcpy(saves ? copy : misses, saves ? misses : copy, groups * sizeof *copy);
+    }
+}
+
 static bool warm_caches(struct sl_machine *machine)
 {
+    const struct sl_model *model = machine->model;
     struct sl_mtr *mtr = &machine->recorder->mtr;
     size_t count;
     struct sl_mtr_event *events = sl_mtr_events(mtr, &mtr->fresh, mtr->seen_until, &count);
-    struct core_before *before = calloc(machine->model->cores, sizeof *before);
-    bool has_memory = events && before;
-    if (has_memory && count)
+    struct core_before *before = calloc(model->cores, sizeof *before);
+    uint64_t *misses =
+        calloc(model->cores * model->hierarchy->count * sampled_groups(model->hierarchy) + 1,
+               sizeof *misses);
+    bool has_memory = events && before && misses;
+    if (has_memory && count) {
+        copy_sampled_misses(machine, misses, true);
         repeat_all(machine, events, count, before);
+        copy_sampled_misses(machine, misses, false);
+    }
     sl_mtr_mark_seen(mtr);
     free(events);
     free(before);
+    free(misses);
     return has_memory;
 }
 

@@ -1,6 +1,7 @@
 #include "replay/player.h"
 
 #include "caches/models.h"
+#include "caches/touch.h"
 #include "engine/counters.h"
 #include "record/jump_log.h"
 #include "simloom/bits.h"
@@ -28,34 +29,13 @@ void sl_player_end(struct sl_player *player)
     sl_machine_destroy(player->machine);
 }
 
-/* With this entry for its page, an access asks nothing of an address space. */
-static struct sl_stc_entry page_at(uint64_t address)
-{
-    uint64_t tag = sl_stc_tag(address, SL_PAGE_SHIFT);
-    return (struct sl_stc_entry){.read_tag = tag, .write_tag = tag};
-}
-
 static void touch_lines(struct sl_cpu *cpu, enum sl_record_kind kind, uint64_t address,
                         uint64_t size)
 {
-    unsigned shift = kind == SL_RECORD_FETCH ? cpu->memory.fetch_shift : cpu->memory.data_shift;
-    for (uint64_t part; size; address += part, size -= part) {
-        part = sl_stc_tag(address, shift) - address + 1;
-        part = part < size ? part : size;
-        if (kind == SL_RECORD_FETCH) {
-            cpu->fetch_pages[sl_fetch_page_index(address)] = page_at(address);
-            cpu->fetches++;
-            cpu->memory.fetch(cpu, address);
-            continue;
-        }
-        cpu->lender->pages[sl_page_index(address)] = page_at(address);
-        if (kind == SL_RECORD_WRITE) {
-            cpu->memory.write(cpu, address, part);
-        } else {
-            cpu->read_size = part < UINT8_MAX ? part : UINT8_MAX;
-            cpu->memory.read(cpu, address);
-        }
-    }
+    enum sl_purpose purpose = kind == SL_RECORD_FETCH   ? SL_FOR_FETCH
+                              : kind == SL_RECORD_WRITE ? SL_FOR_STORE
+                                                        : SL_FOR_LOAD;
+    sl_touch_lines(cpu, &cpu->memory, purpose, address, size, 0);
 }
 
 static void flush_cache(const struct sl_machine *machine, const struct sl_cache_summary *cache,

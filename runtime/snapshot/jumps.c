@@ -17,16 +17,10 @@ struct head {
     uint64_t previous_identity;
 };
 
-static const char *base_name(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
 /* Sets PATH to that of NAME in the directory of NEIGHBOUR. */
 static void place_beside(char path[PATH_MAX], const char *neighbour, const char *name)
 {
-    if (snprintf(path, PATH_MAX, "%.*s%s", (int)(base_name(neighbour) - neighbour), neighbour,
+    if (snprintf(path, PATH_MAX, "%.*s%s", (int)(basename(neighbour) - neighbour), neighbour,
                  name) >= PATH_MAX)
         *path = '\0';
 }
@@ -53,11 +47,11 @@ uint64_t sl_save_jumps(struct sl_archive *archive, bool in_series)
     unsigned nodes = sl_machine_node_count(archive->machine);
     struct head head = {.instructions = sl_nodes_instructions(archive->machine)};
     char expected[PATH_MAX];
-    place_beside(expected, archive->path, base_name(latest->path));
+    place_beside(expected, archive->path, basename(latest->path));
     bool follows = in_series && *latest->path && latest->instructions < head.instructions &&
                    sl_same_file(expected, latest->path) && !sl_same_file(expected, archive->path);
     if (follows) {
-        snprintf(head.previous, sizeof head.previous, "%.*s", NAME_MAX, base_name(latest->path));
+        snprintf(head.previous, sizeof head.previous, "%.*s", NAME_MAX, basename(latest->path));
         head.previous_identity = latest->identity;
     }
     head.identity = head.previous_identity + head.instructions;
