@@ -10,7 +10,7 @@ check_PROGRAMS =
 nobase_dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap docs examples/popcount examples/tapeworm examples/validation LICENSE
+EXTRA_DIST = bootstrap docs examples/geometry examples/popcount examples/tapeworm examples/validation LICENSE
 TESTS =
 
 # For guests, which a cross compiler builds.
@@ -26,6 +26,8 @@ include runtime/process/local.mk
 include runtime/replay/local.mk
 include gen/local.mk
 include gen/assembler/local.mk
+include gen/report/local.mk
+include gen/sweep/local.mk
 include desc/local.mk
 include examples/demo/local.mk
 include tools/local.mk
@@ -52,6 +54,7 @@ include tests/process/local.mk
 include tests/programs/local.mk
 include tests/record/local.mk
 include tests/replay/local.mk
+include tests/sweep/local.mk
 include tests/system/local.mk
 include tests/timing/local.mk
 include tests/virtio/local.mk

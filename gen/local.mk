@@ -1,6 +1,6 @@
 bin_PROGRAMS += simloom
 simloom_SOURCES = gen/driver/main.c
-simloom_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS) $(RUNTIME_LIBS)
+simloom_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS) $(RUNTIME_LIBS) -lm
 
 # Tests link with the generator too, to read descriptions.
 noinst_LIBRARIES = libgenerator.a

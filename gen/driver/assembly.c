@@ -89,8 +89,8 @@ static const struct dialect *load_dialect(const struct invocation *invocation)
     return isa ? dialect_create(isa) : NULL;
 }
 
-static bool assemble_file(const struct invocation *invocation, struct isa *isa,
-                          const struct machine *machine, const char *path, struct text *elf)
+bool assemble_file(const struct invocation *invocation, struct isa *isa,
+                   const struct machine *machine, const char *path, struct text *elf)
 {
     const struct dialect *dialect = dialect_create(isa);
     if (!dialect)

@@ -20,6 +20,10 @@ static const char *find_file(const struct invocation *invocation, const char *na
 static void check_declaration(const struct invocation *invocation,
                               const struct declaration *declaration)
 {
+    if (declaration_kind(declaration) == KIND_SWEEP) {
+        check_sweep(invocation, declaration);
+        return;
+    }
     size_t errors = invocation->diagnostics->errors;
     struct isa *isa = declaration_check(invocation->library, declaration);
     if (isa && invocation->diagnostics->errors == errors)
@@ -64,7 +68,7 @@ static const char *summary(struct arena *arena, const struct source *source)
 bool command_list(struct invocation *invocation)
 {
     struct library *library = invocation->library;
-    for (enum kind kind = 0; kind < KIND_COUNT; kind++) {
+    for (enum kind kind = 0; kind < KIND_SWEEP; kind++) {
         text_item(&invocation->output, "\n", "%s\n", kind_names[kind].keyword);
         FOR_EACH (path, library->shipped) {
             const struct description_file *file = library_load(library, path, NOWHERE);

@@ -12,6 +12,11 @@
     "                          lists them\n"
 #define PORTABLE_HELP                                                                              \
     "  --portable              for hosts that lack AVX2 or forbid executable memory; slower\n"
+#define REPORT_HELP                                                                                \
+    "  -o FILE                 where to write; by default report.html in the first DIR\n"          \
+    "  --plot STATISTIC        plot this one, such as l1d.miss_rate or cycles; can be repeated\n"  \
+    "  --against KEY           the varied setting along the x axis; by default the first\n"        \
+    "  --by KEY                the one with a line for each value; by default the next\n"
 
 enum accepts {
     ACCEPTS_SET = 1,
@@ -20,6 +25,8 @@ enum accepts {
     MAY_LACK_DESTINATION = 8,
     ACCEPTS_TRACE = 16,
     HAS_OWN_PROGRAM = 32,
+    IS_SWEEP = 64,
+    ACCEPTS_PLOTS = 128,
 };
 
 static const struct command {
@@ -33,6 +40,12 @@ static const struct command {
      0, 0, 0},
     {"replay", " MACHINE [options] TRACE", "drive the caches and predictors from a trace", SET_HELP,
      NULL, 0, 0, ACCEPTS_TRACE},
+    {"sweep", " MACHINE --vary K=V1,V2,... [-j N] -o DIR [options] PROGRAM [ARG...]",
+     "run every combination of settings, here or under Slurm, and write DIR/results.csv", "", NULL,
+     0, 0, IS_SWEEP},
+    {"report", " DIR... [options] [-o FILE.html]",
+     "plot the results of sweeps, on one self-contained page", REPORT_HELP, command_report, 1,
+     SIZE_MAX, ACCEPTS_DESTINATION | MAY_LACK_DESTINATION | ACCEPTS_PLOTS},
     {"bpc", " compress|decompress|info [options] IN [-o OUT]",
      "compress a branch trace, give it back, or describe it", "", NULL, 0, 0, HAS_OWN_PROGRAM},
     {"build", " MACHINE [--set K=V] [--portable] -o FILE",
@@ -126,6 +139,12 @@ static bool read_arguments(struct invocation *invocation, const struct command *
             invocation->portable = true;
         } else if (command->accepts & ACCEPTS_DESTINATION && (value = option_value(&at, "-o"))) {
             invocation->destination = value;
+        } else if (command->accepts & ACCEPTS_PLOTS && (value = option_value(&at, "--plot"))) {
+            PUSH(arena, invocation->plots, value);
+        } else if (command->accepts & ACCEPTS_PLOTS && (value = option_value(&at, "--against"))) {
+            invocation->against = value;
+        } else if (command->accepts & ACCEPTS_PLOTS && (value = option_value(&at, "--by"))) {
+            invocation->by = value;
         } else if (command->accepts & ACCEPTS_SET && (value = option_value(&at, "--set"))) {
             if (*value == '=' || !strchr(value, '='))
                 return report_usage(invocation, command,
@@ -192,6 +211,8 @@ static int perform(struct invocation *invocation, const struct command *command,
 {
     if (command->accepts & HAS_OWN_PROGRAM)
         return command_bpc(invocation, arguments) ? EXIT_SUCCESS : EXIT_FAILURE;
+    if (command->accepts & IS_SWEEP)
+        return command_sweep(invocation, arguments);
     if (!command->perform)
         return (command->accepts & ACCEPTS_TRACE ? replay : run)(invocation, command, arguments);
     for (char **at = arguments; *at && !text_equal(*at, "--"); at++) {

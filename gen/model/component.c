@@ -36,6 +36,9 @@ static const struct {
     [MEMBER_FEATURE] = {"a feature", SPACE_COUNT, IN(KIND_ISA)},
     [MEMBER_TRANSITION] = {"a row of a table", SPACE_COUNT, IN(KIND_PROTOCOL)},
     [MEMBER_REMOVE] = {"a removal", SPACE_COUNT, IN_ALL},
+    [MEMBER_SET] = {"`set`", SPACE_COUNT, IN(KIND_SWEEP)},
+    [MEMBER_VARY] = {"`vary`", SPACE_COUNT, IN(KIND_SWEEP)},
+    [MEMBER_EXCLUDE] = {"`exclude`", SPACE_COUNT, IN(KIND_SWEEP)},
     [MEMBER_IF] = {"a condition", SPACE_COUNT, IN_ALL},
 };
 

@@ -22,6 +22,7 @@ const struct kind_name kind_names[KIND_COUNT] = {
     [KIND_TARGET_BUFFER] = {"target_buffer", ".pred"},
     [KIND_RETURN_STACK] = {"return_stack", ".pred"},
     [KIND_CORE] = {"core", ".core"},
+    [KIND_SWEEP] = {"sweep", ".sweep"},
 };
 
 struct library *library_open(struct diagnostics *diagnostics, const char *shipped_directory)

@@ -18,6 +18,7 @@ enum kind {
     KIND_TARGET_BUFFER,
     KIND_RETURN_STACK,
     KIND_CORE,
+    KIND_SWEEP,
     KIND_COUNT,
 };
 

@@ -202,7 +202,8 @@ static const char *quote_path(struct arena *arena, const char *text)
     return text;
 }
 
-static void add_override(struct component *component, const char *text)
+static void add_override(struct component *component, const char *text,
+                         const struct declaration *asker)
 {
     struct arena *arena = component->arena;
     const struct source *source = source_from_text(arena, "--set", quote_path(arena, text));
@@ -210,6 +211,8 @@ static void add_override(struct component *component, const char *text)
     if (!member)
         return;
     library_adopt(component->library, source, component->declaration);
+    if (asker)
+        library_adopt(component->library, source, asker);
     PUSH(arena, component->passed_down,
          {.key = member->name, .values = member->values, .home = component, .layer = component});
 }
@@ -227,14 +230,19 @@ static const struct declaration *find_machine(struct library *library, const cha
 
 struct machine *machine_load(struct library *library, const char *name, string_list settings)
 {
+    return machine_instantiate(library, find_machine(library, name), settings, NULL);
+}
+
+struct machine *machine_instantiate(struct library *library, const struct declaration *declaration,
+                                    string_list settings, const struct declaration *asker)
+{
     size_t errors = library->diagnostics->errors;
-    const struct declaration *declaration = find_machine(library, name);
     struct component *component =
         declaration ? component_create(library, declaration, NULL, NULL) : NULL;
     if (!component)
         return NULL;
     FOR_EACH (setting, settings)
-        add_override(component, setting);
+        add_override(component, setting, asker);
     struct machine *machine =
         library->diagnostics->errors == errors ? machine_check(component) : NULL;
     return library->diagnostics->errors == errors ? machine : NULL;

@@ -29,6 +29,11 @@ struct machine {
  */
 struct machine *machine_load(struct library *library, const char *name, string_list settings);
 
+/* The same for a DECLARATION, which is NULL after an error. Names in SETTINGS can also mean what
+ * they would in the file of ASKER, unless that is NULL. */
+struct machine *machine_instantiate(struct library *library, const struct declaration *declaration,
+                                    string_list settings, const struct declaration *asker);
+
 /* Checks a declaration of any kind, with its defaults. Gives the ISA that it is or has, or NULL. */
 struct isa *declaration_check(struct library *library, const struct declaration *declaration);
 

@@ -40,7 +40,7 @@
 %token FILE_START SETTING_START NAME NUMBER STRING SEMICOLON COMMA ASSIGN ARROW DOTS LEFT_BRACE
     RIGHT_BRACE LEFT_PAREN RIGHT_PAREN RIGHT_BRACKET COLON AS CONTROL ELSE EXTENDS FN FOR FORMAT FUSE
     GROUP IF IMPORT IN INSN LET MATCH OPERAND OVER OVERRIDE PARAM PSEUDO REGISTERS REMOVE RETURN STATE
-    TRAP WHEN FEATURE.
+    TRAP WHEN FEATURE SET VARY EXCLUDE.
 %right QUESTION.
 %left EITHER.
 %left BOTH.
@@ -180,6 +180,19 @@ member(A) ::= FEATURE STRING(S) LEFT_BRACE views(V) RIGHT_BRACE. {
 member(A) ::= REMOVE names(N) SEMICOLON. {
     A = tree_members(parser, N, (struct member){.kind = MEMBER_REMOVE});
 }
+member(A) ::= SET name(N) ASSIGN values(V) SEMICOLON. { A = MEMBER(MEMBER_SET, N, .values = V); }
+member(A) ::= VARY name(N) ASSIGN choices(V) SEMICOLON. { A = MEMBER(MEMBER_VARY, N, .values = V); }
+member(A) ::= EXCLUDE(T) values(V) SEMICOLON. { A = MEMBER(MEMBER_EXCLUDE, T.name, .values = V); }
+
+%type choices { expression_list }
+choices(A) ::= choice(E). { EMPTY(A); ADD(A, E); }
+choices(A) ::= choices(A) COMMA choice(E). { ADD(A, E); }
+
+// A sweep reads a range from its text, as it does one from the command line.
+%type choice { struct expression * }
+choice(A) ::= expression(A).
+choice(A) ::= expression(A) DOTS expression(L). { A->at = location_span(A->at, L->at); }
+choice(A) ::= expression(A) DOTS expression COLON subject(S). { A->at = location_span(A->at, S->at); }
 
 %type row { struct row_syntax * }
 row(A) ::= LEFT_BRACKET name(I) IN expression(F) DOTS expression(L) RIGHT_BRACKET suffix(S). {

@@ -47,10 +47,10 @@ static const struct unit_name *find_unit(const char *text, size_t length)
 static const struct unit_name *spaced_unit(const char **end)
 {
     const char *start = *end + strspn(*end, " \t"), *after = start;
-    while (isalnum((unsigned char)*after) || *after == '_' || *after == '.')
+    while (isalnum((unsigned char)*after) || *after == '_' || (*after == '.' && after[1] != '.'))
         after++;
     const struct unit_name *unit = find_unit(start, after - start);
-    if (!unit || (after - start <= 2 && !strchr(";,)*/+-]", after[strspn(after, " \t")])))
+    if (!unit || (after - start <= 2 && !strchr(";,)*/+-].", after[strspn(after, " \t")])))
         return NULL;
     *end = after;
     return unit;

@@ -15,6 +15,7 @@ struct reader {
     struct token first; /* of the statement, member or declaration */
     size_t position;    /* of the current token in it, from 0 */
     VECTOR(struct location) open_braces;
+    bool in_sweep;
 };
 
 static const char *const token_names[TOKEN_RESUME] = {
@@ -45,6 +46,16 @@ static bool starts_feature(const struct reader *reader)
            (reader->position == 0 || reader->previous.kind == TOKEN_OVERRIDE);
 }
 
+/* These are keywords only where they start a line of a sweep. */
+static int sweep_keyword(const struct token *token)
+{
+    return token->kind != TOKEN_NAME                 ? token->kind
+           : text_equal(token->name.text, "set")     ? TOKEN_SET
+           : text_equal(token->name.text, "vary")    ? TOKEN_VARY
+           : text_equal(token->name.text, "exclude") ? TOKEN_EXCLUDE
+                                                     : TOKEN_NAME;
+}
+
 static void advance(struct reader *reader)
 {
     struct token *token = &reader->parser.token;
@@ -61,6 +72,10 @@ static void advance(struct reader *reader)
     }
     if (starts_feature(reader))
         token->kind = TOKEN_FEATURE;
+    if (!reader->open_braces.count && (!reader->position || before == TOKEN_FILE_START))
+        reader->in_sweep = token->kind == TOKEN_NAME && text_equal(token->name.text, "sweep");
+    else if (reader->in_sweep && !reader->position)
+        token->kind = sweep_keyword(token);
 }
 
 static const char *describe_expected(const struct parser *parser)

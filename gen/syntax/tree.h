@@ -213,6 +213,9 @@ enum member_kind {
     MEMBER_FEATURE,
     MEMBER_TRANSITION,
     MEMBER_REMOVE,
+    MEMBER_SET, /* these three are of a sweep */
+    MEMBER_VARY,
+    MEMBER_EXCLUDE,
     MEMBER_IF,
 };
 
@@ -224,7 +227,7 @@ struct member {
     bool overrides;
     bool fixed; /* a param that is written `let`, and that nothing can set */
     union {
-        expression_list values; /* of a param or a setting */
+        expression_list values; /* of a param, a setting or a line of a sweep */
         struct data_syntax data;
         struct code_syntax code;
         struct encoding_syntax encoding;

@@ -7,6 +7,7 @@ EXTRA_DIST += \
 	tests/bench/record.sh \
 	tests/bench/run \
 	tests/bench/speed.sh \
+	tests/bench/sweep.sh \
 	tests/bench/table.awk \
 	tests/bench/timed.sh \
 	tests/bench/workloads/calls.c \

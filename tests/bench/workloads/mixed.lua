@@ -1,5 +1,5 @@
 -- A mixture of what Lua programs do. No result depends on the order of a hash table's keys.
-local ROUNDS = 10
+local ROUNDS = tonumber(arg[1]) or 10
 
 local seed = 1
 local function random(limit)

@@ -1,0 +1,16 @@
+/* One self-contained page. It has no script, and its policy lets it load nothing. */
+#ifndef SIMLOOM_REPORT_HTML_H
+#define SIMLOOM_REPORT_HTML_H
+
+#include "support/text.h"
+
+/* The classes `s0` and up give a mark or a line its colour. */
+#define SERIES_COLOURS 8
+
+/* TEXT as it can stand in an element or in a quoted attribute. */
+const char *html_escape(struct arena *arena, const char *text);
+
+void html_begin(struct text *page, const char *title);
+void html_end(struct text *page);
+
+#endif

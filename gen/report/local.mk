@@ -1,0 +1,11 @@
+libgenerator_a_SOURCES += \
+	gen/report/chart.c \
+	gen/report/chart.h \
+	gen/report/command.c \
+	gen/report/html.c \
+	gen/report/html.h \
+	gen/report/plot.c \
+	gen/report/plot.h \
+	gen/report/ranking.c \
+	gen/report/sweep_section.c \
+	gen/report/sweep_section.h
