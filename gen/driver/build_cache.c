@@ -62,17 +62,19 @@ bool build_cache_has(const char *path)
     return true;
 }
 
-/* Under the lock the work directory has one name, so what an interrupted build left is cleared.
- * Where the file system has no locks, each build has its own. */
-bool build_cache_begin(struct build_cache *cache)
+/* A hash's first digits choose one of 256 locks. Under a lock the work directory has one name, so
+ * what an interrupted build left is cleared. Where the file system has no locks, each build has its
+ * own. */
+bool build_cache_begin(struct build_cache *cache, const char *path)
 {
     struct arena *arena = cache->diagnostics->arena;
     const char *built = arena_format(arena, "%s/built", cache->root);
     if (!file_make_directory(arena, built))
         return report_unusable(cache);
-    cache->lock = open(arena_format(arena, "%s/.lock", built), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    cache->lock = open(arena_format(arena, "%s/.lock-%.2s", built, file_base_name(path)),
+                       O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (cache->lock >= 0 && flock(cache->lock, LOCK_EX) == 0) {
-        cache->work = arena_format(arena, "%s/.work", built);
+        cache->work = arena_format(arena, "%s/.work-%.2s", built, file_base_name(path));
         file_remove_directory(arena, cache->work);
         if (mkdir(cache->work, 0777) == 0)
             return true;

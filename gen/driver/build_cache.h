@@ -21,8 +21,8 @@ const char *build_cache_path(const struct build_cache *cache, string_list inputs
 /* Whether the file is there. It then counts as just used. */
 bool build_cache_has(const char *path);
 
-/* Waits for other builds, whose results this one may then reuse. */
-bool build_cache_begin(struct build_cache *cache);
+/* Waits for other builds that began with the same PATH, whose results this one may then reuse. */
+bool build_cache_begin(struct build_cache *cache, const char *path);
 
 /* Moves a finished file from the work directory to its PATH. */
 bool build_cache_store(const struct build_cache *cache, const char *finished, const char *path);

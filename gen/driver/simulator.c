@@ -187,11 +187,25 @@ static const char *shortcut_for(const struct build *build, const struct machine 
     return build_cache_path(&build->cache, inputs, ".simulator");
 }
 
+/* Builds that lack the same large object take turns, and those that differ in little do not. */
+static const char *largest_missing(const struct build *build, const char *simulator)
+{
+    const char *largest = simulator;
+    size_t size = 0;
+    FOR_EACH (unit, build->units) {
+        if (unit.source->text.length > size && !build_cache_has(unit.object)) {
+            largest = unit.object;
+            size = unit.source->text.length;
+        }
+    }
+    return largest;
+}
+
 static bool build_missing(struct build *build, const char *path)
 {
     if (build->progress.enabled)
         sl_progress_show(&build->progress, "simloom: waiting for another build to end");
-    bool built = build_cache_begin(&build->cache) &&
+    bool built = build_cache_begin(&build->cache, largest_missing(build, path)) &&
                  (build_cache_has(path) || (compile_missing(build) && link_simulator(build, path)));
     sl_progress_clear(&build->progress);
     build_cache_end(&build->cache);
