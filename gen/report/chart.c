@@ -181,12 +181,12 @@ void chart_plot(struct text *page, const struct chart *chart)
     struct arena *arena = page->arena;
     const struct layout *layout = chart->layout;
     const struct dimension *against = &layout->dimensions.items[layout->against];
-    const struct dimension *by =
-        layout->by < layout->dimensions.count ? &layout->dimensions.items[layout->by] : NULL;
+    bool has_series = layout->by < layout->dimensions.count;
+    const struct dimension *by = has_series ? &layout->dimensions.items[layout->by] : against;
     struct reading *readings = chart->readings.items;
     const double *highest = find_highest(arena, chart);
     qsort_r(readings, chart->readings.count, sizeof *readings, in_drawing_order, (void *)layout);
-    if (by)
+    if (has_series)
         plot_draw_legend(page, by->key, by->labels);
     text_add(page, "<div class=\"panels\">\n");
     for (size_t first = 0, at = 0; first < chart->readings.count; first = at) {
@@ -194,7 +194,7 @@ void chart_plot(struct text *page, const struct chart *chart)
                             .x_title = against->key,
                             .y_title = chart->name,
                             .x_labels = against->labels,
-                            .series_count = by ? by->labels.count : 1,
+                            .series_count = has_series ? by->labels.count : 1,
                             .joins = against->is_numeric,
                             .in_percent = chart->in_percent,
                             .has_intervals = chart->has_intervals};

@@ -25,9 +25,25 @@ static const char *from_root(struct arena *arena, const char *directory)
                                      : input_path(arena, "", directory);
 }
 
+/* A machine with no ISA can only replay, so it needs no --replay. */
+static bool lacks_isa(const struct invocation *invocation, const struct request *request)
+{
+    bool may_get_one = axis_find(request->axes, "isa") < request->axes.count;
+    FOR_EACH (option, request->options)
+        may_get_one |= text_equal(option.name, "--set") && text_starts_with(option.value, "isa");
+    struct configuration configuration = {.installation = &invocation->installation,
+                                          .machine.text = request->subject};
+    struct loaded loaded;
+    bool lacks =
+        configuration_load(invocation->arena, &configuration, &loaded) && !loaded.machine->isa;
+    configuration_unload(&loaded);
+    return lacks && !may_get_one;
+}
+
 static bool make_workloads(struct invocation *invocation, struct request *request)
 {
     if (!request_has_file(request)) {
+        request->replays |= request->operands.count && lacks_isa(invocation, request);
         request_use_operands(invocation->arena, request);
         return true;
     }

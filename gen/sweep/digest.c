@@ -76,6 +76,8 @@ static bool add_entry(void *context, const struct tree_entry *entry)
     const struct stat *status = &entry->status;
     if (!*entry->inside && S_ISREG(status->st_mode) && survey->depth == DIGEST_CONTENTS)
         return digest_file(entry->path, &survey->digest);
+    if (S_ISDIR(status->st_mode))
+        return true;
     digest_add(&survey->digest, entry->inside);
     digest_add(&survey->digest, entry->target);
     if (!S_ISREG(status->st_mode))

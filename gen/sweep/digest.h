@@ -27,8 +27,8 @@ enum digest_depth {
     DIGEST_STAMPS, /* only the names, sizes and times */
 };
 
-/* Of a file, or of all under a directory but SKIPPED. That of a file's contents is what xxh128sum
- * gives. NULL, with errno set, if something cannot be read. */
+/* Of a file, or of the files and links under a directory but SKIPPED. That of a file's contents is
+ * what xxh128sum gives. NULL, with errno set, if something cannot be read. */
 const char *digest_path(struct arena *arena, const char *path, enum digest_depth depth,
                         const char *skipped);
 

@@ -102,6 +102,13 @@ static bool hash_input(struct input_finder *finder, struct input *input)
            (!restores || hash_series(finder, input));
 }
 
+/* A job's copy of such a directory would lie in it. */
+static bool holds_jobs(const struct input_finder *finder, const char *path)
+{
+    return sl_same_file(path, finder->skipped) ||
+           sl_same_file(path, arena_format(finder->diagnostics->arena, "%s/jobs", finder->skipped));
+}
+
 bool inputs_add(struct input_finder *finder, input_list *inputs, const char *role, const char *base,
                 const char *name, struct location at)
 {
@@ -120,6 +127,10 @@ bool inputs_add(struct input_finder *finder, input_list *inputs, const char *rol
     if (exists && S_ISDIR(status.st_mode) && !text_equal(role, ROLE_COPIED) &&
         !text_equal(role, ROLE_IN_PLACE) && !text_equal(role, "--sysroot"))
         return report_error(diagnostics, at, "%s is a directory; give the path of a file", name);
+    if (holds_jobs(finder, input.path))
+        return report_error(
+            diagnostics, at,
+            "%s cannot be an input and hold the jobs too; give -o another directory", name);
     if (!hash_input(finder, &input))
         return report_error(diagnostics, at, "cannot read %s: %s; check the path",
                             file_beside(diagnostics->arena, base, name), strerror(errno));
@@ -155,8 +166,7 @@ static bool names_input(const struct input_finder *finder, input_list inputs, co
         return false;
     if (!S_ISDIR(status.st_mode))
         return S_ISREG(status.st_mode);
-    return *name != '/' && !holds(path, input_path(arena, base, ".")) &&
-           !(finder->skipped && sl_same_file(path, finder->skipped));
+    return *name != '/' && !holds(path, input_path(arena, base, ".")) && !holds_jobs(finder, path);
 }
 
 bool inputs_add_program(struct input_finder *finder, input_list *inputs, const char *base,

@@ -8,7 +8,7 @@
 /* Hashes each file once, however many workloads use it. */
 struct input_finder {
     struct diagnostics *diagnostics;
-    const char *skipped; /* the sweep's directory, or NULL */
+    const char *skipped; /* the sweep's directory */
     struct table hashes;
 };
 

@@ -212,8 +212,10 @@ static struct planned *find_recording(struct planner *planner, const struct plan
     task->options = (string_list){0};
     FOR_EACH (option, job->workload->recording.options)
         PUSH(arena, task->options, option);
-    if (planner->unseeded_axes < planner->request->axes.count)
-        PUSH(arena, task->options, job->task.options.items[job->task.options.count - 1]);
+    bool varies_seed = planner->unseeded_axes < planner->request->axes.count;
+    FOR_EACH (option, job->task.options)
+        if (varies_seed && text_starts_with(option, "--" SEED_KEY "="))
+            PUSH(arena, task->options, option);
     task_identify(arena, task);
 
     struct planned *shared = table_get(&planner->recordings, task->id);

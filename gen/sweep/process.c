@@ -30,7 +30,7 @@ static _Noreturn void become(const struct process *process, char *const *command
         moved[i] = fcntl(process->streams[i], F_DUPFD_CLOEXEC, (int)COUNT_OF(moved));
     for (size_t i = 0; i < COUNT_OF(moved); i++)
         ready = ready && dup2(moved[i], (int)i) >= 0;
-    if (ready && (!process->directory || chdir(process->directory) == 0) &&
+    if (ready && command[0] && (!process->directory || chdir(process->directory) == 0) &&
         (!process->variable || putenv((char *)process->variable) == 0))
         execvp(command[0], command);
     dprintf(STDERR_FILENO, "simloom: cannot start %s: %s\n", command[0], strerror(errno));

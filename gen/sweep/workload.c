@@ -142,7 +142,7 @@ static bool add_run_option(const struct preparation *preparation, struct job_opt
     struct arena *arena = preparation->arena;
     struct workload *workload = preparation->workload;
     struct task *task = &workload->task;
-    if (text_equal(option.name, "--input"))
+    if (option.value && text_equal(option.name, "--input"))
         return add_input(preparation, *option.value == '/' ? ROLE_IN_PLACE : ROLE_COPIED, option);
     if (text_equal(option.name, "--stdin"))
         return add_input(preparation, ROLE_STDIN, option);
