@@ -110,6 +110,8 @@ libsimloom_a_SOURCES = \
 	runtime/observe/trace_jumps.h \
 	runtime/observe/trace_records.c \
 	runtime/observe/trace_records.h \
+	runtime/record/history.c \
+	runtime/record/history.h \
 	runtime/record/jump_log.c \
 	runtime/record/jump_log.h \
 	runtime/record/mtr.c \

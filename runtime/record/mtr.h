@@ -1,9 +1,11 @@
 /* The Memory Timestamp Record, after chapter 3 of Barr's thesis: when each core last read, wrote
- * and fetched each block of physical memory. Times are of one clock, and no two are the same. */
+ * and fetched each block of physical memory, and a history of earlier accesses. Times are of one
+ * clock, and no two accesses have the same. */
 #ifndef SIMLOOM_RECORD_MTR_H
 #define SIMLOOM_RECORD_MTR_H
 
 #include "caches/sparse.h"
+#include "record/history.h"
 #include "simloom/hierarchy.h"
 
 /* How a core reaches a page, for the TLBs. */
@@ -16,10 +18,14 @@ struct sl_mtr_view {
 /* A page has so many views apart. One more takes over the oldest, with its times. */
 #define SL_MTR_VIEWS 8
 
+/* Set in a time of writing that the history has too. */
+#define SL_MTR_KEPT (UINT64_C(1) << 63)
+
 /* What one core has done to one page, through one view. The devices count as the core after the
  * last. */
 struct sl_mtr_page {
     uint64_t physical;
+    uint32_t number; /* in `all` */
     unsigned core;
     struct sl_mtr_view view;
     uint8_t shift; /* on a complete machine: of the page's size, or 0 if no table was read */
@@ -41,15 +47,19 @@ struct sl_mtr {
     struct sl_mtr_pages all, fresh;
     uint64_t seen_until; /* the caches have had what came before; later times are in `fresh` */
     bool incomplete;     /* memory was short */
+    struct sl_epochs epochs[SL_MAX_CORES];
+    struct sl_mtr_ring *rings; /* by scale */
 };
 
-/* One of the times of a list of pages. */
-struct sl_mtr_event {
-    uint64_t time;
-    uint32_t page, slot;
+/* Where the record has an event. */
+enum sl_mtr_home {
+    SL_IN_PAGE,
+    SL_KEPT_IN_PAGE,
+    SL_IN_RINGS, /* plus SL_RING_SIZE for each scale, and 1 for each older event of its ring */
 };
 
-void sl_mtr_start(struct sl_mtr *mtr, struct sl_frames *budget, unsigned shift);
+/* Returns false if memory is short. Call sl_mtr_end whatever the result. */
+bool sl_mtr_start(struct sl_mtr *mtr, struct sl_frames *budget, unsigned shift);
 void sl_mtr_end(struct sl_mtr *mtr);
 
 /* These two make the page fresh. The first gives NULL if there is none. The second gives a new or
@@ -58,13 +68,18 @@ struct sl_mtr_page *sl_mtr_find(struct sl_mtr *mtr, unsigned core, uint64_t phys
                                 struct sl_mtr_view view);
 struct sl_mtr_page *sl_mtr_add(struct sl_mtr *mtr, unsigned core, uint64_t physical);
 
+static inline bool sl_mtr_has_view(const struct sl_mtr_page *page, struct sl_mtr_view view)
+{
+    return page->view.address == view.address && (page->global || page->view.space == view.space) &&
+           page->view.context == view.context;
+}
+
 /* No core may go on writing times through its STC. */
 void sl_mtr_mark_seen(struct sl_mtr *mtr);
 
-/* The times of PAGES that are later than SINCE, in order and to be freed. Gives NULL if memory is
- * short. */
-struct sl_mtr_event *sl_mtr_events(const struct sl_mtr *mtr, const struct sl_mtr_pages *pages,
-                                   uint64_t since, size_t *count);
+/* All accesses or those that the caches have not seen, in order and to be freed. One that is both
+ * in a page and in the history is there twice. Gives NULL if memory is short. */
+struct sl_mtr_event *sl_mtr_events(const struct sl_mtr *mtr, bool only_unseen, size_t *count);
 
 /* These count in a page whose blocks have 2^SHIFT bytes. */
 static inline uint32_t sl_mtr_slots(unsigned shift)

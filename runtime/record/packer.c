@@ -5,18 +5,16 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "simloom/bits.h"
-
 /* A thread encodes one batch, which takes far longer than to start it. */
-#define BATCH 65536
+#define LEAST_BATCH 65536
 
 struct sl_packer {
     struct sl_bpc_encoder *encoder;
     bool failed, has_thread;
     pthread_t thread;
     struct sl_bpc_record *filling, *full;
-    size_t filled;
-    struct sl_bpc_record batches[2][BATCH];
+    size_t filled, full_count;
+    struct sl_bpc_record batches[2][LEAST_BATCH + SL_PACKER_ROOM];
 };
 
 struct sl_packer *sl_packer_create(struct sl_bpc_sink sink)
@@ -39,7 +37,8 @@ static void *encode_batch(void *context)
 {
     struct sl_packer *packer = context;
     struct sl_error error;
-    packer->failed = packer->failed || !sl_bpc_encode(packer->encoder, packer->full, BATCH, &error);
+    packer->failed =
+        packer->failed || !sl_bpc_encode(packer->encoder, packer->full, packer->full_count, &error);
     return NULL;
 }
 
@@ -58,6 +57,7 @@ static void hand_over(struct sl_packer *packer)
     wait_for_batch(packer);
     packer->filling = packer->full;
     packer->full = full;
+    packer->full_count = packer->filled;
     packer->filled = 0;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
@@ -67,15 +67,18 @@ static void hand_over(struct sl_packer *packer)
         encode_batch(packer);
 }
 
+struct sl_bpc_record *sl_packer_room(struct sl_packer *packer)
+{
+    return packer->filling + packer->filled;
+}
+
 void sl_packer_add(struct sl_packer *packer, const struct sl_bpc_record *jumps, size_t count)
 {
-    for (size_t part; count; jumps += part, count -= part) {
-        part = sl_lesser(count, BATCH - packer->filled);
-        memcpy(packer->filling + packer->filled, jumps, part * sizeof *jumps);
-        packer->filled += part;
-        if (packer->filled == BATCH)
-            hand_over(packer);
-    }
+    if (jumps != sl_packer_room(packer))
+        memcpy(sl_packer_room(packer), jumps, count * sizeof *jumps);
+    packer->filled += count;
+    if (packer->filled >= LEAST_BATCH)
+        hand_over(packer);
 }
 
 bool sl_packer_finish(struct sl_packer *packer)

@@ -8,11 +8,16 @@ bool sl_recorder_create(struct sl_machine *machine)
 {
     if (machine->recorder)
         return true;
-    machine->recorder =
-        calloc(1, sizeof(struct sl_recorder) + SL_RECORDER_SLICE * sizeof(struct sl_bpc_record));
-    if (machine->recorder)
-        sl_mtr_start(&machine->recorder->mtr, &machine->memory.frames,
-                     machine->model->record_shift);
+    struct sl_recorder *recorder =
+        calloc(1, sizeof *recorder + SL_RECORDER_SLICE * sizeof *recorder->spare);
+    if (!recorder)
+        return false;
+    recorder->cores = calloc(machine->model->cores, sizeof *recorder->cores);
+    if (sl_mtr_start(&recorder->mtr, &machine->memory.frames, machine->model->record_shift) &&
+        recorder->cores)
+        machine->recorder = recorder;
+    else
+        sl_recorder_destroy(recorder);
     return machine->recorder;
 }
 
@@ -22,6 +27,7 @@ void sl_recorder_destroy(struct sl_recorder *recorder)
         return;
     sl_mtr_end(&recorder->mtr);
     sl_jump_log_end(&recorder->log);
+    free(recorder->cores);
     free(recorder);
 }
 
@@ -31,6 +37,7 @@ void sl_recorder_resume(struct sl_machine *machine)
     struct sl_cpu *cpu = recorder->running = machine->cpu;
     recorder->first_instruction = cpu->instructions;
     cpu->record.clock = recorder->mtr.clock;
+    recorder->jumps = recorder->log.packer ? sl_packer_room(recorder->log.packer) : recorder->spare;
     cpu->record.next_jump = recorder->jumps;
 }
 

@@ -7,9 +7,10 @@
 
 #include "record/jump_log.h"
 #include "record/mtr.h"
+#include "record/packer.h"
 
 /* The most instructions between two calls of sl_recorder_pause. */
-#define SL_RECORDER_SLICE UINT16_MAX
+#define SL_RECORDER_SLICE SL_PACKER_ROOM
 
 /* Hears of the jumps of a core, which had retired FIRST instructions before these. */
 struct sl_jump_listener {
@@ -17,7 +18,14 @@ struct sl_jump_listener {
     void *context;
 };
 
+/* What makes one core's way into the record quick. */
+struct sl_recorder_core {
+    uint64_t filled[2][SL_LINE_ENTRIES / 64];    /* its STC's entries for data, and for fetches */
+    struct sl_mtr_page *recent[SL_PAGE_ENTRIES]; /* by virtual page */
+};
+
 struct sl_recorder {
+    struct sl_recorder_core *cores;
     struct sl_mtr mtr;
     struct sl_jump_log log;
     struct sl_jump_listener listener;
@@ -32,7 +40,8 @@ struct sl_recorder {
 
     struct sl_cpu *running; /* or NULL */
     uint64_t first_instruction;
-    struct sl_bpc_record jumps[];
+    struct sl_bpc_record *jumps; /* of the slice: in the log's packer, or else in `spare` */
+    struct sl_bpc_record spare[];
 };
 
 /* Does nothing if the machine has one. Returns false if memory is short. */

@@ -1,5 +1,5 @@
-/* The last accesses are made again in their order, through the hierarchy's own operations. Whatever
- * policy and protocol it has decide what stays, and in which state. */
+/* The recorded accesses are made again in their order, through the hierarchy's own operations.
+ * Whatever policy and protocol it has decide what stays, and in which state. */
 #include "record/warming.h"
 
 #include <stdlib.h>
@@ -67,7 +67,7 @@ static void repeat_all(struct sl_machine *machine, const struct sl_mtr_event *ev
     }
     machine->known_walk = machine->system ? &walk : NULL;
     for (size_t i = 0; i < count; i++)
-        repeat(machine, machine->recorder->mtr.fresh.items[events[i].page], events[i].slot, &walk);
+        repeat(machine, machine->recorder->mtr.all.items[events[i].page], events[i].slot, &walk);
     machine->known_walk = NULL;
     for (unsigned i = 0; i < machine->model->cores; i++) {
         struct sl_core *core = &machine->cores[i];
@@ -105,7 +105,7 @@ static bool warm_caches(struct sl_machine *machine)
     const struct sl_model *model = machine->model;
     struct sl_mtr *mtr = &machine->recorder->mtr;
     size_t count;
-    struct sl_mtr_event *events = sl_mtr_events(mtr, &mtr->fresh, mtr->seen_until, &count);
+    struct sl_mtr_event *events = sl_mtr_events(mtr, true, &count);
     struct core_before *before = calloc(model->cores, sizeof *before);
     uint64_t *misses =
         calloc(model->cores * model->hierarchy->count * sampled_groups(model->hierarchy) + 1,

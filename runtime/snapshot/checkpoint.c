@@ -201,7 +201,7 @@ static void keep_node(struct sl_archive *archive, struct sl_restoration how, str
 
 /* What a checkpoint has of a record. */
 struct record {
-    bool is_present;
+    bool is_present, has_history;
     struct sl_restored_jumps jumps;
 };
 
@@ -210,7 +210,10 @@ static struct record keep_jumps(struct sl_archive *archive, struct sl_restoratio
 {
     struct sl_machine *first = archive->machine;
     bool records = first->options->recording == SL_RECORDING_ALL;
-    struct record record = {.is_present = sl_keep_number(archive, "recorded", records, 1)};
+    enum sl_record_form form =
+        sl_keep_record_form(archive, records ? SL_WITH_HISTORY : SL_NO_RECORD);
+    struct record record = {.is_present = form != SL_NO_RECORD,
+                            .has_history = form == SL_WITH_HISTORY};
     for (unsigned i = 0; record.is_present && i < sl_machine_node_count(first); i++) {
         struct sl_machine *node = sl_machine_node(first, i);
         if (!archive->restoring)
@@ -228,13 +231,13 @@ static struct record keep_jumps(struct sl_archive *archive, struct sl_restoratio
     return record;
 }
 
-static void keep_times(struct sl_archive *archive, struct sl_restoration how)
+static void keep_times(struct sl_archive *archive, struct sl_restoration how, bool has_history)
 {
     const struct sl_machine *machine = archive->machine;
     struct sl_jump_log *log = &machine->recorder->log;
     size_t unseen = sl_keep_number(archive, "unseen", log->count - log->seen, UINT64_MAX);
     log->seen = sl_sat_sub(log->count, unseen, 64);
-    unsigned shift = sl_keep_mtr(archive);
+    unsigned shift = sl_keep_mtr(archive, has_history);
     if (shift > machine->model->record_shift && !how.cold && machine == sl_machine_node(machine, 0))
         sl_archive_warn(archive,
                         "%s has a record of %u-byte blocks, so shorter lines start only roughly "
@@ -271,7 +274,7 @@ static struct record keep_machine(struct sl_archive *archive, struct sl_restorat
         archive->machine = sl_machine_node(first, node);
         keep_node(archive, how, &clocks[node]);
         if (record.is_present && !archive->failed)
-            keep_times(archive, how);
+            keep_times(archive, how, record.has_history);
     }
     if (first->system && !archive->failed)
         sl_keep_cluster(archive, first->system->cluster);

@@ -113,7 +113,7 @@ static void follow(struct sl_archive *archive, const char *path, struct head *he
     struct head later = *head;
     if (earlier.container) {
         sl_keep_identity(&earlier);
-        if (sl_keep_number(&earlier, "recorded", 0, 1))
+        if (sl_keep_record_form(&earlier, SL_NO_RECORD))
             keep_head(&earlier, head);
         if (head->identity != later.previous_identity || head->instructions >= later.instructions)
             sl_archive_refuse(&earlier, "it is of another run; write the series again");

@@ -41,8 +41,17 @@ struct sl_restored_jumps sl_restore_jumps(struct sl_archive *archive, bool alone
 /* The checkpoint at PATH is whole, and has all the jumps so far. */
 void sl_note_latest_record(struct sl_machine *machine, const char *path, uint64_t identity);
 
+/* What a checkpoint says under the name `recorded`. */
+enum sl_record_form {
+    SL_NO_RECORD,
+    SL_LAST_ACCESSES, /* is only read */
+    SL_WITH_HISTORY,
+};
+
+enum sl_record_form sl_keep_record_form(struct sl_archive *archive, enum sl_record_form form);
+
 /* Of one node. Gives the shift of the blocks that were saved. */
-unsigned sl_keep_mtr(struct sl_archive *archive);
+unsigned sl_keep_mtr(struct sl_archive *archive, bool has_history);
 
 void sl_keep_nodes(struct sl_archive *archive, struct sl_rosters *rosters);
 void sl_keep_memory(struct sl_archive *archive, struct sl_rosters *rosters);

@@ -22,6 +22,11 @@ predictors() {
     parts "$1" | sed -n '/^predictors/,/^caches/p'
 }
 
+# accesses CHECKPOINT: the places of its record, and then their homes.
+accesses() {
+    parts "$1" | grep -E '^(place|home) ' | sort -sr -k 1,1
+}
+
 # first_levels CHECKPOINT: each set of the first two caches, with its lines from the oldest on.
 first_levels() {
     parts "$1" | awk '

@@ -1,5 +1,6 @@
 /* Lists the named state in the contents of a checkpoint, by the format of docs/checkpoints.md: a
- * line for each copy of each part, with its name and its elements. */
+ * line for each copy of each part, with its name and its elements. A record gives a line for each
+ * place and each home. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
@@ -46,12 +47,32 @@ static void list_part(void)
     }
 }
 
+static void list_numbers(const char *name, uint64_t *last)
+{
+    uint64_t count = number() / sizeof *last;
+    for (uint64_t i = 0; i < count; i++) {
+        uint64_t step = 0;
+        for (unsigned byte = 0; byte < sizeof step; byte++)
+            step |= (uint64_t)at[byte * count + i] << 8 * byte;
+        *last += step % 2 ? ~(step / 2) : step / 2;
+        printf("%s %" PRIu64 "\n", name, *last);
+    }
+    at += count * sizeof *last;
+}
+
 int main(void)
 {
+    uint64_t place = 0, home = 0;
     end = bytes + fread(bytes, 1, sizeof bytes, stdin);
     for (at = bytes; at < end;) {
         if (skip("part"))
             list_part();
+        else if (skip("events"))
+            place = home = 0;
+        else if (skip("places"))
+            list_numbers("place", &place);
+        else if (skip("homes"))
+            list_numbers("home", &home);
         else if (skip("sample_seed"))
             puts("caches"); /* they follow a core's predictors */
         else if (skip("extra_ticks"))

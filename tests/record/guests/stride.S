@@ -1,5 +1,8 @@
 /* Ten passes over 64 lines, in 1 + 10 * (3 + 64 * 4 + 2) + 3 = 2614 instructions. A pass starts
  * after 1 + 261 * N of them. */
+#ifndef LINES
+#define LINES 64
+#endif
     .option norvc
     .option norelax
     .globl _start
@@ -7,7 +10,7 @@ _start:
     li s0, 10
 pass:
     lla a0, lines
-    li a1, 64
+    li a1, LINES
 line:
     ld a2, 0(a0)
     addi a0, a0, 64
@@ -22,4 +25,4 @@ line:
     .bss
     .balign 4096
 lines:
-    .space 4096
+    .space LINES * 64
