@@ -31,7 +31,7 @@ static const char style[] =
     ".scroll{overflow-x:auto}table{border-collapse:collapse;font-size:.9rem;margin:.4rem 0;"
     "overflow-wrap:normal;font-variant-numeric:tabular-nums}\n"
     "th,td{text-align:left;padding:.15rem .9rem .15rem 0;border-bottom:1px solid var(--rule);"
-    "vertical-align:top}\n"
+    "vertical-align:top}th{vertical-align:bottom}\n"
     ".number{text-align:right}th,.ranks "
     "td{white-space:nowrap}caption{text-align:left;font-weight:600}\n";
 

@@ -59,7 +59,8 @@ static void add_table(struct text *page, const struct chart *chart, const struct
     for (size_t i = 0; i < axes; i++)
         text_add(page, "<th>%s", html_escape(arena, layout->dimensions.items[i].key));
     text_add(page, "<th class=\"number\">%s%s\n", html_escape(arena, chart->name),
-             chart->has_intervals ? "<th class=\"number\">runs<th>cannot be told apart from" : "");
+             chart->has_intervals ? "<th class=\"number\">runs<th>cannot be told<br>apart from"
+                                  : "");
     for (size_t rank = 0; rank < count; rank++) {
         const struct reading *reading = &readings[rank];
         text_add(page, "<tr><td class=\"number\">%zu", rank + 1);
