@@ -31,6 +31,7 @@ libgenerator_a_SOURCES = $(generated_parser) \
 	gen/driver/bpc.c \
 	gen/driver/build_cache.c \
 	gen/driver/build_cache.h \
+	gen/driver/cache.c \
 	gen/driver/commands.h \
 	gen/driver/generate.c \
 	gen/driver/inspect.c \
@@ -38,12 +39,16 @@ libgenerator_a_SOURCES = $(generated_parser) \
 	gen/driver/installation.h \
 	gen/driver/jobs.c \
 	gen/driver/jobs.h \
+	gen/driver/kit.c \
+	gen/driver/kit.h \
 	gen/driver/simulator.c \
 	gen/driver/simulator.h \
 	gen/driver/templates.c \
 	gen/driver/templates.h \
 	gen/driver/toolchain.c \
 	gen/driver/toolchain.h \
+	gen/driver/training.c \
+	gen/driver/training.h \
 	gen/emit/abi.c \
 	gen/emit/behaviour.c \
 	gen/emit/board.c \
@@ -56,6 +61,7 @@ libgenerator_a_SOURCES = $(generated_parser) \
 	gen/emit/handlers.c \
 	gen/emit/isa.c \
 	gen/emit/machine.c \
+	gen/emit/native.c \
 	gen/emit/parts.h \
 	gen/emit/paused.c \
 	gen/emit/predictors.c \
@@ -91,6 +97,8 @@ libgenerator_a_SOURCES = $(generated_parser) \
 	gen/model/overlap.c \
 	gen/model/pipeline.c \
 	gen/model/pipeline.h \
+	gen/model/plain_access.c \
+	gen/model/plain_access.h \
 	gen/model/policy.c \
 	gen/model/policy.h \
 	gen/model/predictor.c \

@@ -50,6 +50,8 @@ libsimloom_a_SOURCES = \
 	runtime/engine/marks.c \
 	runtime/engine/marks.h \
 	runtime/engine/names.h \
+	runtime/engine/native.c \
+	runtime/engine/native.h \
 	runtime/engine/note.h \
 	runtime/engine/probe.h \
 	runtime/engine/reference.c \
@@ -138,7 +140,6 @@ libsimloom_a_SOURCES = \
 	runtime/snapshot/container.c \
 	runtime/snapshot/container.h \
 	runtime/snapshot/contents.c \
-	runtime/snapshot/hash.h \
 	runtime/snapshot/jumps.c \
 	runtime/snapshot/ledgers.c \
 	runtime/snapshot/lessons.c \
@@ -155,8 +156,11 @@ libsimloom_a_SOURCES = \
 	runtime/snapshot/spaces.c \
 	runtime/snapshot/survey.c \
 	runtime/snapshot/systems.c \
+	runtime/support/cache_directory.c \
+	runtime/support/cache_directory.h \
 	runtime/support/error.c \
 	runtime/support/error.h \
+	runtime/support/hash.h \
 	runtime/support/host.h \
 	runtime/support/interval.c \
 	runtime/support/interval.h \
@@ -166,6 +170,8 @@ libsimloom_a_SOURCES = \
 	runtime/support/output_file.h \
 	runtime/support/pages.c \
 	runtime/support/pages.h \
+	runtime/support/programs.c \
+	runtime/support/programs.h \
 	runtime/support/progress.c \
 	runtime/support/progress.h \
 	runtime/support/quantity.c \
@@ -203,7 +209,25 @@ libsimloom_a_SOURCES = \
 	runtime/timing/trips.c \
 	runtime/timing/trips.h \
 	runtime/timing/window.c \
-	runtime/timing/window.h
+	runtime/timing/window.h \
+	runtime/translate/compiler.c \
+	runtime/translate/compiler.h \
+	runtime/translate/pages.c \
+	runtime/translate/pages.h \
+	runtime/translate/plan.c \
+	runtime/translate/plan.h \
+	runtime/translate/profile.c \
+	runtime/translate/profile.h \
+	runtime/translate/source.c \
+	runtime/translate/source.h \
+	runtime/translate/store.c \
+	runtime/translate/store.h \
+	runtime/translate/streak.c \
+	runtime/translate/streak.h \
+	runtime/translate/supervisor.c \
+	runtime/translate/supervisor.h \
+	runtime/translate/translator.c \
+	runtime/translate/translator.h
 
 nobase_dist_pkgdata_DATA += \
 	runtime/include/simloom/abi.h \
@@ -232,6 +256,10 @@ nobase_dist_pkgdata_DATA += \
 	runtime/include/simloom/isa.h \
 	runtime/include/simloom/jumps.h \
 	runtime/include/simloom/model.h \
+	runtime/include/simloom/native.h \
+	runtime/include/simloom/native_glue.h \
+	runtime/include/simloom/native_ops.h \
+	runtime/include/simloom/native_state.h \
 	runtime/include/simloom/op.h \
 	runtime/include/simloom/page.h \
 	runtime/include/simloom/pipeline.h \

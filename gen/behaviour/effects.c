@@ -86,6 +86,13 @@ static void add_value(struct summary *summary, const struct value *value)
     }
 }
 
+bool effects_may_miss(const struct value *value)
+{
+    if (value->kind == VALUE_CALL)
+        return value->function->effects & EFFECT_MAY_MISS;
+    return value->kind == VALUE_PRIMITIVE && primitive_effects(value->primitive) & EFFECT_MAY_MISS;
+}
+
 bool effects_is_rare(const struct value *condition)
 {
     const struct value *definition =

@@ -29,6 +29,9 @@ void effects_bind_parameters(const struct value *call);
 void effects_visit(action_list actions, void (*visit)(const struct action *action, void *context),
                    void *context);
 
+/* Of an action's value. The checker gives whatever can miss an action of its own. */
+bool effects_may_miss(const struct value *value);
+
 /* Whether CONDITION is `rarely(...)`. A quick step has given up before it could find that true. */
 bool effects_is_rare(const struct value *condition);
 

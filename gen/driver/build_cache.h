@@ -1,5 +1,4 @@
-/* The directory of compiled objects and linked simulators. A file's name is a hash of all that went
- * into it, and it appears whole or not at all, so any number of runs can share the directory. */
+/* The part of the user's cache that holds compiled objects and linked simulators. */
 #ifndef SIMLOOM_DRIVER_BUILD_CACHE_H
 #define SIMLOOM_DRIVER_BUILD_CACHE_H
 

@@ -19,9 +19,11 @@ struct invocation {
     bool portable;
     string_list plots;        /* of a report's --plot */
     const char *against, *by; /* and its other options, or NULL */
+    char **training;          /* the arguments after --for, or NULL */
 };
 
 bool command_build(struct invocation *invocation);
+bool command_cache(struct invocation *invocation);
 bool command_gen(struct invocation *invocation);
 bool command_check(struct invocation *invocation);
 bool command_list(struct invocation *invocation);

@@ -7,7 +7,9 @@
 #include "command/options.h"
 #include "driver/commands.h"
 #include "driver/simulator.h"
+#include "driver/training.h"
 #include "emit/emit.h"
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "support/output_file.h"
 
@@ -41,9 +43,9 @@ static bool pass_on(const struct invocation *invocation, bool succeeded,
     return succeeded || report_error(invocation->diagnostics, NOWHERE, "%s", error->message);
 }
 
-/* Returns only after an error. IMAGE can be NULL. */
-static bool start_simulator(const struct invocation *invocation, const char *path,
-                            const char *image, const struct sl_options *options)
+/* IMAGE can be NULL. */
+static string_list simulator_command(const struct invocation *invocation, const char *path,
+                                     const char *image, const struct sl_options *options)
 {
     string_list arguments = {0};
     PUSH(invocation->arena, arguments, path);
@@ -51,6 +53,13 @@ static bool start_simulator(const struct invocation *invocation, const char *pat
         PUSH(invocation->arena, arguments, arena_format(invocation->arena, "--image=%s", image));
     for (char **argument = options->remaining; *argument; argument++)
         PUSH(invocation->arena, arguments, *argument);
+    return arguments;
+}
+
+/* Returns only after an error. */
+static bool start_simulator(const struct invocation *invocation, string_list arguments)
+{
+    const char *path = arguments.items[0];
     PUSH(invocation->arena, arguments, NULL);
     execv(path, (char *const *)arguments.items);
     return report_error(
@@ -60,15 +69,12 @@ static bool start_simulator(const struct invocation *invocation, const char *pat
         path, strerror(errno));
 }
 
-static bool run_simulator(struct invocation *invocation, const char *name,
-                          const struct sl_options *options)
+/* Checks a run, builds its simulator and gives the COMMAND that starts it. */
+static bool prepare_run(const struct invocation *invocation, const struct machine *machine,
+                        const struct sl_options *options, struct simulator_options how,
+                        string_list *command)
 {
-    for (char **setting = options->settings; *setting; setting++)
-        PUSH(invocation->arena, invocation->settings, *setting);
-    const struct machine *machine = load_runnable(invocation, name);
     struct sl_error error;
-    if (!machine)
-        return false;
     struct sl_model outline = {.name = machine->name,
                                .cores = machine->cores,
                                .abi = machine->abi ? &machine->abi->data : NULL,
@@ -88,11 +94,22 @@ static bool run_simulator(struct invocation *invocation, const char *name,
         is_assembly_path(options->program[0]) &&
         !(image = assemble_in_memory(invocation, machine, options->program[0])))
         return false;
-    const char *path =
-        simulator_build(&invocation->installation, machine,
-                        (struct simulator_options){.records = sl_options_recording(options),
-                                                   .quiet = options->quiet});
-    return path && start_simulator(invocation, path, image, options);
+    const char *path = simulator_build(&invocation->installation, machine, how);
+    *command = simulator_command(invocation, path, image, options);
+    return path;
+}
+
+static bool run_simulator(struct invocation *invocation, const char *name,
+                          const struct sl_options *options)
+{
+    for (char **setting = options->settings; *setting; setting++)
+        PUSH(invocation->arena, invocation->settings, *setting);
+    const struct machine *machine = load_runnable(invocation, name);
+    struct simulator_options how = {.records = sl_options_recording(options),
+                                    .quiet = options->quiet};
+    string_list command;
+    return machine && prepare_run(invocation, machine, options, how, &command) &&
+           start_simulator(invocation, command);
 }
 
 bool command_run(struct invocation *invocation, const char *machine, char **arguments)
@@ -121,7 +138,7 @@ static bool run_replayer(struct invocation *invocation, const char *name,
     const char *path =
         simulator_build(&invocation->installation, machine,
                         (struct simulator_options){.replays = true, .quiet = options->quiet});
-    return path && start_simulator(invocation, path, NULL, options);
+    return path && start_simulator(invocation, simulator_command(invocation, path, NULL, options));
 }
 
 int command_replay(struct invocation *invocation, const char *machine, char **arguments)
@@ -139,17 +156,34 @@ int command_replay(struct invocation *invocation, const char *machine, char **ar
     return status;
 }
 
+static bool train(const struct invocation *invocation, const struct machine *machine,
+                  struct simulator_options *how)
+{
+    struct sl_options options;
+    struct sl_error error;
+    string_list command;
+    bool trained =
+        pass_on(invocation, sl_options_parse(&options, invocation->training, &error), &error);
+    if (trained && (options.settings[0] || options.has_engine))
+        trained = report_error(invocation->diagnostics, NOWHERE,
+                               "the run of --for takes no --engine, and settings go before --for");
+    trained = trained && prepare_run(invocation, machine, &options, *how, &command) &&
+              training_run(invocation, command, &how->translations);
+    sl_options_free(&options);
+    return trained;
+}
+
 bool command_build(struct invocation *invocation)
 {
     const char *destination = invocation->destination;
     const struct machine *machine = load_runnable(invocation, invocation->operands.items[0]);
+    struct simulator_options how = {.portable = invocation->portable, .records = true};
     struct sl_error error;
     if (!machine || !spares_descriptions(invocation, destination) ||
-        !pass_on(invocation, sl_output_check(destination, &error), &error))
+        !pass_on(invocation, sl_output_check(destination, &error), &error) ||
+        (invocation->training && !train(invocation, machine, &how)))
         return false;
-    const char *path = simulator_build(
-        &invocation->installation, machine,
-        (struct simulator_options){.portable = invocation->portable, .records = true});
+    const char *path = simulator_build(&invocation->installation, machine, how);
     struct text program = text_start(invocation->arena);
     if (path && !file_read(path, MAX_FILE_BYTES, &program))
         return report_error(invocation->diagnostics, NOWHERE, "cannot read %s: %s", path,
@@ -173,7 +207,7 @@ bool command_gen(struct invocation *invocation)
     const struct machine *machine = load_runnable(invocation, invocation->operands.items[0]);
     if (!machine)
         return false;
-    if (!file_make_directory(arena, directory))
+    if (!sl_make_directory(directory))
         return report_error(invocation->diagnostics, NOWHERE,
                             "cannot make the directory %s: %s; give another", directory,
                             strerror(errno));

@@ -2,17 +2,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <sched.h>
 #include <signal.h>
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-size_t processor_count(void)
-{
-    cpu_set_t allowed;
-    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
-}
+#include "support/programs.h"
 
 /* Standard input belongs to the guest, so a job gets none. */
 static bool start(struct arena *arena, struct job *job)
@@ -52,7 +47,7 @@ const struct job *jobs_run(struct arena *arena, job_list jobs, struct sl_progres
 {
     signal(SIGCHLD, SIG_DFL);
     const struct job *failed = NULL;
-    size_t started = 0, finished = 0, width = processor_count();
+    size_t started = 0, finished = 0, width = sl_processor_count();
     while (finished < started || (started < jobs.count && !failed)) {
         if (started < jobs.count && !failed && started - finished < width) {
             if (start(arena, &jobs.items[started]))

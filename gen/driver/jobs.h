@@ -16,9 +16,6 @@ struct job {
 
 typedef VECTOR(struct job) job_list;
 
-/* Those that this process may run on. */
-size_t processor_count(void);
-
 /* Starts no more after a failure, and gives the first job that failed, or NULL. */
 const struct job *jobs_run(struct arena *arena, job_list jobs, struct sl_progress *progress,
                            const char *title);

@@ -17,6 +17,9 @@
     "  --plot STATISTIC        plot this one, such as l1d.miss_rate or cycles; can be repeated\n"  \
     "  --against KEY           the varied setting along the x axis; by default the first\n"        \
     "  --by KEY                the one with a line for each value; by default the next\n"
+#define FOR_HELP                                                                                   \
+    "  --for ...               run the rest as `simloom run` would, and link in translations of\n" \
+    "                          its hot code; it comes last\n"
 
 enum accepts {
     ACCEPTS_SET = 1,
@@ -27,6 +30,7 @@ enum accepts {
     HAS_OWN_PROGRAM = 32,
     IS_SWEEP = 64,
     ACCEPTS_PLOTS = 128,
+    ACCEPTS_FOR = 256,
 };
 
 static const struct command {
@@ -48,12 +52,14 @@ static const struct command {
      SIZE_MAX, ACCEPTS_DESTINATION | MAY_LACK_DESTINATION | ACCEPTS_PLOTS},
     {"bpc", " compress|decompress|info [options] IN [-o OUT]",
      "compress a branch trace, give it back, or describe it", "", NULL, 0, 0, HAS_OWN_PROGRAM},
-    {"build", " MACHINE [--set K=V] [--portable] -o FILE",
-     "write a simulator that needs neither Simloom nor a compiler", SET_HELP PORTABLE_HELP,
-     command_build, 1, 1, ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE},
+    {"build", " MACHINE [--set K=V] [--portable] -o FILE [--for [options] PROGRAM [ARG...]]",
+     "write a simulator that needs neither Simloom nor a compiler", SET_HELP PORTABLE_HELP FOR_HELP,
+     command_build, 1, 1, ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE | ACCEPTS_FOR},
     {"gen", " MACHINE [--set K=V] [--portable] -o DIR", "write the generated C",
      SET_HELP PORTABLE_HELP, command_gen, 1, 1,
      ACCEPTS_SET | ACCEPTS_DESTINATION | ACCEPTS_PORTABLE},
+    {"cache", " [clear]", "show or clear the built simulators and the translations", "",
+     command_cache, 0, 1, 0},
     {"check", " FILE...", "check descriptions", "", command_check, 1, SIZE_MAX, 0},
     {"list", "", "list the shipped descriptions", "", command_list, 0, 0, 0},
     {"show", " MACHINE [--set K=V]", "show a machine with every setting resolved", SET_HELP,
@@ -137,6 +143,9 @@ static bool read_arguments(struct invocation *invocation, const struct command *
             options = false;
         } else if (command->accepts & ACCEPTS_PORTABLE && text_equal(*at, "--portable")) {
             invocation->portable = true;
+        } else if (command->accepts & ACCEPTS_FOR && text_equal(*at, "--for")) {
+            invocation->training = at + 1;
+            break;
         } else if (command->accepts & ACCEPTS_DESTINATION && (value = option_value(&at, "-o"))) {
             invocation->destination = value;
         } else if (command->accepts & ACCEPTS_PLOTS && (value = option_value(&at, "--plot"))) {
@@ -215,7 +224,7 @@ static int perform(struct invocation *invocation, const struct command *command,
         return command_sweep(invocation, arguments);
     if (!command->perform)
         return (command->accepts & ACCEPTS_TRACE ? replay : run)(invocation, command, arguments);
-    for (char **at = arguments; *at && !text_equal(*at, "--"); at++) {
+    for (char **at = arguments; *at && !text_equal(*at, "--") && !text_equal(*at, "--for"); at++) {
         if (asks_for_help(*at)) {
             write_command_help(&invocation->output, command);
             return EXIT_SUCCESS;

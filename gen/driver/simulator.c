@@ -4,9 +4,9 @@
 
 #include "driver/build_cache.h"
 #include "driver/jobs.h"
+#include "driver/kit.h"
 #include "driver/templates.h"
 #include "driver/toolchain.h"
-#include "emit/emit.h"
 #include "support/file.h"
 #include "support/output_file.h"
 
@@ -50,7 +50,7 @@ static const char *plan(struct build *build)
             continue;
         string_list inputs = {0};
         PUSH(build->arena, inputs, build->toolchain.compile_identity);
-        if (file->template_table)
+        if (file->template_table || file->is_native)
             PUSH(build->arena, inputs, build->toolchain.generator_identity);
         add_texts(build->arena, file, &inputs);
         const char *object = build_cache_path(&build->cache, inputs, ".o");
@@ -86,11 +86,16 @@ static bool report_failure(const struct build *build, const struct job *job)
         QUOTED_LOG_BYTES, log.data);
 }
 
-static struct job compile_job(const struct build *build, const char *name, bool templates)
+static struct job compile_job(const struct build *build, const struct emitted_file *source,
+                              bool tables)
 {
+    const char *name = source->name;
+    const char *flags = source->is_native                   ? build->toolchain.translation_flags
+                        : source->template_table && !tables ? build->toolchain.template_flags
+                                                            : "";
     return (struct job){
         .command = toolchain_compile(&build->toolchain, in_work(build, name, ""),
-                                     in_work(build, name, ".o"), templates),
+                                     in_work(build, name, ".o"), flags),
         .log = in_work(build, name, ".log"),
     };
 }
@@ -114,8 +119,7 @@ static bool compile(struct build *build, compilation_list missing, bool tables)
 {
     job_list jobs = {0};
     FOR_EACH (unit, missing)
-        PUSH(build->arena, jobs,
-             compile_job(build, unit.source->name, unit.source->template_table && !tables));
+        PUSH(build->arena, jobs, compile_job(build, unit.source, tables));
     const struct job *failed = jobs_run(build->arena, jobs, &build->progress,
                                         arena_format(build->arena, "compiling %s", build->machine));
     compilation_list again = {0};
@@ -227,14 +231,21 @@ const char *simulator_build(const struct installation *installation, const struc
         !build_cache_open(diagnostics, &build.cache))
         return NULL;
     const char *shortcut = shortcut_for(&build, machine, options);
-    if (build_cache_has(shortcut))
+    bool is_trained = options.translations.count;
+    if (!is_trained && build_cache_has(shortcut))
         return shortcut;
 
     build.files = options.replays
                       ? emit_replayer(build.arena, machine)
                       : emit_machine(build.arena, machine, options.portable, options.records);
+    if (!options.replays) {
+        struct emitted_file *kit = kit_write(&build.toolchain, build.files);
+        PUSH(build.arena, build.files, kit);
+    }
+    FOR_EACH (translation, options.translations)
+        PUSH(build.arena, build.files, translation);
     const char *path = plan(&build);
     if (!build_cache_has(path) && !build_missing(&build, path))
         return NULL;
-    return link(path, shortcut) == 0 ? shortcut : path;
+    return !is_trained && link(path, shortcut) == 0 ? shortcut : path;
 }

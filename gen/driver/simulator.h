@@ -3,13 +3,14 @@
 #define SIMLOOM_DRIVER_SIMULATOR_H
 
 #include "driver/installation.h"
-#include "model/machine.h"
+#include "emit/emit.h"
 
 struct simulator_options {
-    bool portable; /* for every host of this architecture */
-    bool replays;  /* traces, and runs no programs */
-    bool records;  /* it can keep a record */
-    bool quiet;    /* no progress line */
+    bool portable;             /* for every host of this architecture */
+    bool replays;              /* traces, and runs no programs */
+    bool records;              /* it can keep a record */
+    bool quiet;                /* no progress line */
+    emitted_list translations; /* to be linked in */
 };
 
 /* Gives its path in the cache, or NULL after an error. */

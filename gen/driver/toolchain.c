@@ -3,13 +3,10 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "support/file.h"
 #include "support/host.h"
-
-#define MAX_HEADER_BYTES (1 << 20)
+#include "support/programs.h"
 
 #ifdef __x86_64__
 #define HOST_FLAGS " -fcf-protection=none"
@@ -31,45 +28,21 @@
     " -fno-ipa-icf -fno-code-hoisting -fno-tree-pre -falign-jumps=1 -falign-loops=1 "              \
     "-freorder-blocks-and-partition"
 
-static const char *from_environment(const char *name, const char *fallback)
-{
-    const char *value = getenv(name);
-    return value && value[strspn(value, " \t\n")] ? value : fallback;
-}
+/* See simloom/native_state.h. */
+#define TRANSLATION_FLAGS "-fno-lto"
+#ifdef __x86_64__
+#define GCC_TRANSLATION_FLAGS " -DSL_PINNED -fno-code-hoisting -ftrack-macro-expansion=0"
+#else
+#define GCC_TRANSLATION_FLAGS ""
+#endif
+#define LIBRARY_FLAGS                                                                              \
+    "-fPIC -fno-plt -shared -nostdlib -Wl,-z,noseparate-code,-z,norelro -x c - -lgcc"
 
 static void add_words(struct arena *arena, string_list *list, const char *text)
 {
     string_list words = text_words(arena, text);
     FOR_EACH (word, words)
         PUSH(arena, *list, word);
-}
-
-/* Its size and time stand for its contents, which would take too long to read at every run. */
-static const char *file_identity(struct arena *arena, const char *path)
-{
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
-        return NULL;
-    return arena_format(arena, "%lld %lld.%ld", (long long)status.st_size,
-                        (long long)status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
-}
-
-/* Its path with links resolved, or NULL. */
-static const char *find_program(struct arena *arena, const char *name)
-{
-    char real[PATH_MAX];
-    if (strchr(name, '/'))
-        return access(name, X_OK) == 0 && file_identity(arena, name) && realpath(name, real)
-                   ? arena_format(arena, "%s", real)
-                   : NULL;
-    for (const char *at = from_environment("PATH", "/usr/bin:/bin");; at++) {
-        int length = (int)strcspn(at, ":");
-        const char *path = find_program(
-            arena, arena_format(arena, "%.*s%s/%s", length, at, length ? "" : ".", name));
-        at += length;
-        if (path || !*at)
-            return path;
-    }
 }
 
 static void choose_flags(struct toolchain *toolchain, const char *path, bool portable)
@@ -81,8 +54,10 @@ static void choose_flags(struct toolchain *toolchain, const char *path, bool por
     add_words(arena, &toolchain->flags, clang ? COMMON_FLAGS : COMMON_FLAGS GCC_FLAGS);
     if (!portable && sl_host_has_x86_64_v3())
         PUSH(arena, toolchain->flags, "-march=x86-64-v3");
-    add_words(arena, &toolchain->flags, from_environment("SIMLOOM_CFLAGS", ""));
+    add_words(arena, &toolchain->flags, sl_environment("SIMLOOM_CFLAGS", ""));
     toolchain->template_flags = clang ? TEMPLATE_FLAGS : TEMPLATE_FLAGS GCC_TEMPLATE_FLAGS;
+    toolchain->translation_flags =
+        clang ? TRANSLATION_FLAGS : TRANSLATION_FLAGS GCC_TRANSLATION_FLAGS;
 }
 
 bool toolchain_find(struct diagnostics *diagnostics, const struct installation *installation,
@@ -90,9 +65,9 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
 {
     struct arena *arena = diagnostics->arena;
     *toolchain = (struct toolchain){.arena = arena, .installation = installation};
-    toolchain->compiler = text_words(arena, from_environment("SIMLOOM_CC", HOST_COMPILER));
-    const char *path = find_program(arena, toolchain->compiler.items[0]);
-    if (!path)
+    toolchain->compiler = text_words(arena, sl_environment("SIMLOOM_CC", HOST_COMPILER));
+    char found[PATH_MAX], path[PATH_MAX];
+    if (!sl_find_program(toolchain->compiler.items[0], found) || !realpath(found, path))
         return report_error(diagnostics, NOWHERE,
                             "building a simulator needs the C compiler %s, which was not found; "
                             "install it, or name another in SIMLOOM_CC",
@@ -100,7 +75,7 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
     choose_flags(toolchain, path, portable);
 
     struct text identity = text_start(arena);
-    text_add(&identity, "%s\n", file_identity(arena, path));
+    text_add(&identity, "%s\n", sl_file_identity(path).text);
     FOR_EACH (word, toolchain->compiler)
         text_add(&identity, "%s\n", word);
     FOR_EACH (word, toolchain->flags)
@@ -111,9 +86,9 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
         file_read(header, MAX_HEADER_BYTES, &identity);
     toolchain->compile_identity = identity.data;
     toolchain->generator_identity =
-        arena_format(arena, "%s", file_identity(arena, "/proc/self/exe"));
+        arena_format(arena, "%s", sl_file_identity("/proc/self/exe").text);
     toolchain->link_identity = arena_format(
-        arena, "%s %s", file_identity(arena, installation->runtime), RUNTIME_LIBRARIES);
+        arena, "%s %s", sl_file_identity(installation->runtime).text, RUNTIME_LIBRARIES);
     return true;
 }
 
@@ -130,15 +105,24 @@ static string_list start_command(const struct toolchain *toolchain, const char *
 }
 
 string_list toolchain_compile(const struct toolchain *toolchain, const char *source,
-                              const char *object, bool templates)
+                              const char *object, const char *more_flags)
 {
     string_list command = start_command(toolchain, object);
-    if (templates)
-        add_words(toolchain->arena, &command, toolchain->template_flags);
+    add_words(toolchain->arena, &command, more_flags);
     const char *rest[] = {"-I", toolchain->installation->headers, "-c", source};
     for (size_t i = 0; i < COUNT_OF(rest); i++)
         PUSH(toolchain->arena, command, rest[i]);
     return command;
+}
+
+string_list toolchain_translate(const struct toolchain *toolchain)
+{
+    string_list flags = {0};
+    FOR_EACH (word, toolchain->flags)
+        PUSH(toolchain->arena, flags, word);
+    add_words(toolchain->arena, &flags, toolchain->translation_flags);
+    add_words(toolchain->arena, &flags, LIBRARY_FLAGS);
+    return flags;
 }
 
 string_list toolchain_link(const struct toolchain *toolchain, string_list objects,
@@ -148,7 +132,7 @@ string_list toolchain_link(const struct toolchain *toolchain, string_list object
     FOR_EACH (object, objects)
         PUSH(toolchain->arena, command, object);
     PUSH(toolchain->arena, command, toolchain->installation->runtime);
-    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -no-pie -Wl,--strip-debug");
+    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -no-pie -rdynamic -Wl,--strip-debug");
     if (replays)
         add_words(toolchain->arena, &command, REPLAY_LIBRARIES);
     return command;

@@ -4,11 +4,13 @@
 
 #include "driver/installation.h"
 
+#define MAX_HEADER_BYTES (1 << 20)
+
 struct toolchain {
     struct arena *arena;
     const struct installation *installation;
     string_list compiler, flags;
-    const char *template_flags;
+    const char *template_flags, *translation_flags;
     /* These change whenever the compiler, Simloom itself or linking could give another result. */
     const char *compile_identity, *generator_identity, *link_identity;
 };
@@ -18,7 +20,11 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
                     bool portable, struct toolchain *toolchain);
 
 string_list toolchain_compile(const struct toolchain *toolchain, const char *source,
-                              const char *object, bool templates);
+                              const char *object, const char *more_flags);
+
+/* The arguments with which the compiler makes a.out, a library, of a translation on its input. */
+string_list toolchain_translate(const struct toolchain *toolchain);
+
 string_list toolchain_link(const struct toolchain *toolchain, string_list objects,
                            const char *program, bool replays);
 

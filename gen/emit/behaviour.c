@@ -13,13 +13,6 @@ static const char *local_type(unsigned width)
     return width > 64 ? "sl_wide" : "uint64_t";
 }
 
-static bool may_miss(const struct value *value)
-{
-    if (value->kind == VALUE_CALL)
-        return value->function->effects & EFFECT_MAY_MISS;
-    return value->kind == VALUE_PRIMITIVE && primitive_effects(value->primitive) & EFFECT_MAY_MISS;
-}
-
 static void write_actions(const struct body_writer *writer, action_list actions, bool last);
 
 static void write_if(const struct body_writer *writer, const struct action *action, bool last)
@@ -65,7 +58,7 @@ static void write_simple(const struct body_writer *writer, const struct action *
         text_line(out, "%s;", text);
 
     bool has_result = writer->function->result.width;
-    if (!value || !may_miss(value) || (last && !has_result))
+    if (!value || !effects_may_miss(value) || (last && !has_result))
         return;
     bool raises = value->kind == VALUE_PRIMITIVE && value->primitive == PRIMITIVE_RAISE;
     text_line(out, "%sreturn%s;", raises ? "" : "if (step->missed)\n    ", has_result ? " 0" : "");

@@ -143,7 +143,7 @@ static void write_accesses(struct text *out, const struct hierarchy *hierarchy)
 
 /* Whether a fetch from the line of the one before can change anything. A prefetch can take that
  * line away as soon as it has come. */
-static bool notices_repeats(const struct hierarchy *hierarchy)
+bool notices_repeats(const struct hierarchy *hierarchy)
 {
     const struct cache *cache = hierarchy->instructions.cache, *tlb = hierarchy->instructions.tlb;
     if (tlb && (!tlb->policy->repeats_are_idle ||

@@ -4,6 +4,7 @@
 #define SIMLOOM_EMIT_EMIT_H
 
 #include "model/machine.h"
+#include "simloom/model.h"
 
 struct emitted_file {
     const char *name;
@@ -13,6 +14,14 @@ struct emitted_file {
     /* A file of templates is not linked. These functions are cut from it into this array. */
     string_list templates;
     const char *template_table;
+
+    bool is_native; /* it is a translation, or is compiled as one */
+};
+
+static const char *const handler_set_names[SL_HANDLER_SETS] = {
+    [SL_HANDLERS_FAST] = "fast",
+    [SL_HANDLERS_CACHE] = "cache",
+    [SL_HANDLERS_RECORD] = "record",
 };
 
 typedef VECTOR(struct emitted_file *) emitted_list;

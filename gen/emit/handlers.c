@@ -7,16 +7,6 @@
 /* In a sequence, NULL stands for the engine's op that models a fetch. */
 typedef VECTOR(struct fusion) fusion_list;
 
-static bool is_careful(const struct instruction *operation)
-{
-    return operation->body->effects & EFFECT_CAREFUL;
-}
-
-static bool has_careful_handler(const struct instruction *operation)
-{
-    return operation->body->effects & (EFFECT_CAREFUL | EFFECT_MAY_MISS);
-}
-
 static const char *symbol_of(const struct instruction *operation)
 {
     return operation ? operation->symbol : "fetch";
@@ -95,7 +85,7 @@ static void write_templates(struct emitter *emitter, const char *mode, const cha
     static const char *const own[] = {
         "divert_template",           "leave_template",    "template_fetch",
         "template_fetch_more",       "template_continue", "template_delayed",
-        "template_delayed_indirect", "template_far"};
+        "template_delayed_indirect", "template_far",      "template_native"};
     struct arena *arena = emitter->arena;
     emit_begin(emitter, arena_format(arena, "templates_%s.c", mode),
                "The code of each operation, with holes, for the engine to splice into blocks");
@@ -179,8 +169,11 @@ static void write_table(struct emitter *emitter, const char *mode, fusion_list s
     text_line(out, "};\n");
     if (emitter->splices)
         text_line(out, "extern const struct sl_template machine_%s_templates[];\n", mode);
+    text_line(out, "enum sl_exit SL_MODE(enter)(const struct sl_op *, struct sl_cpu *, int64_t);\n"
+                   "sl_native_code SL_MODE(leave_native);\n");
     text_line(out, "const struct sl_handlers machine_%s_handlers = {", mode);
     text_line(out, ".fusions = fusions,\n.count = sizeof fusions / sizeof *fusions,");
+    text_line(out, ".enter = SL_MODE(enter),\n.leave_native = SL_MODE(leave_native),");
     if (emitter->splices)
         text_line(out, ".templates = machine_%s_templates,", mode);
     text_line(out, "};");
@@ -193,6 +186,7 @@ void emit_handlers(struct emitter *emitter, enum sl_handler_set set)
     const char *mode_name = handler_set_names[set];
     const char *header = arena_format(arena, "mode_%s.h", mode_name);
     write_mode_header(emitter, set, header);
+    emit_native(emitter, set, header);
     fusion_list sequences = {0};
     if (emitter->splices)
         write_templates(emitter, mode_name, header);

@@ -92,9 +92,10 @@ static void write_operations(struct text *out, const struct isa *isa)
     text_line(out, "static const struct sl_operation operations[] = {");
     FOR_EACH (operation, isa->operations) {
         struct usage usage = usage_infer(operation);
-        text_line(out, "{%s, %d, %d, %s, sizeof(struct operands_%s), perform_%s},",
+        text_line(out, "{%s, %d, %d, %s, sizeof(struct operands_%s), %d, perform_%s},",
                   symbol_quote(out->arena, operation->name.text), usage.kind, usage.reservation,
-                  emit_traits(out->arena, operation->traits), operation->symbol, operation->symbol);
+                  emit_traits(out->arena, operation->traits), operation->symbol,
+                  !has_careful_handler(operation), operation->symbol);
     }
     text_line(out, "};\n");
 }
@@ -113,6 +114,7 @@ void emit_isa(struct emitter *emitter)
     write_lengths(out, isa);
     write_operations(out, isa);
     emit_usage(out, isa);
+    emit_plain_accesses(out, isa);
     emit_paused(out, isa);
     if (isa->translate)
         emit_privileged(out, isa);
@@ -137,6 +139,7 @@ void emit_isa(struct emitter *emitter)
         text_line(out, ".privileged = &privileged,");
     text_line(out, ".operation_count = %zu,\n.resource_count = %u,\n.find_usage = find_usage,",
               isa->operations.count, storage_first_resource(isa, NULL));
+    text_line(out, ".find_plain_access = find_plain_access,");
     if (isa->switched.count)
         text_line(out, ".switched = switched,");
     text_line(out, ".lengths = lengths,\n.state_size = sizeof(struct isa_state),\n"

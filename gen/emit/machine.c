@@ -76,6 +76,8 @@ static void write_model(struct emitter *emitter)
                   handler_set_names[set]);
         text_item(&handlers, ", ", "&machine_%s_handlers", handler_set_names[set]);
     }
+    if (machine->isa)
+        text_line(out, "extern const struct sl_native_kit machine_kit __attribute__((weak));");
     text_append(out, "\n", 1);
     write_settings(out, machine->component->resolved);
     if (machine->board)
@@ -94,7 +96,8 @@ static void write_model(struct emitter *emitter)
     if (machine->board)
         text_line(out, ".board = &board,");
     if (machine->isa)
-        text_line(out, ".pipeline = &pipeline,\n.record_shift = %u,", machine->record_shift);
+        text_line(out, ".pipeline = &pipeline,\n.kit = &machine_kit,\n.record_shift = %u,",
+                  machine->record_shift);
     for (size_t i = 0; i < part_count; i++)
         text_line(out, ".%s = &machine_%s,", parts[i], parts[i]);
     text_line(out, ".handlers = {%s},\n.needs_x86_64_v3 = SL_NEEDS_X86_64_V3,\n};\n",

@@ -5,7 +5,6 @@
 #include <inttypes.h>
 
 #include "emit/emit.h"
-#include "simloom/model.h"
 #include "support/symbol.h"
 
 struct emitter {
@@ -15,12 +14,6 @@ struct emitter {
     emitted_list files;
     struct emitted_file *file; /* the one being written */
     struct text *out;          /* its text */
-};
-
-static const char *const handler_set_names[SL_HANDLER_SETS] = {
-    [SL_HANDLERS_FAST] = "fast",
-    [SL_HANDLERS_CACHE] = "cache",
-    [SL_HANDLERS_RECORD] = "record",
 };
 
 /* Starts a file. A header needs no guard, since only one path includes it. */
@@ -35,6 +28,8 @@ void emit_decoder(struct emitter *emitter);                /* a part of the next
 void emit_paused(struct text *out, const struct isa *isa); /* likewise */
 void emit_privileged(struct text *out, const struct isa *isa);
 void emit_usage(struct text *out, const struct isa *isa);
+void emit_plain_accesses(struct text *out, const struct isa *isa);
+void emit_operation_case(struct text *out, const struct instruction *operation); /* opens one */
 void emit_isa(struct emitter *emitter);
 void emit_board(struct emitter *emitter);
 void emit_abi(struct emitter *emitter);
@@ -42,11 +37,25 @@ void emit_predictors(struct emitter *emitter);
 void emit_caches(struct emitter *emitter);
 void emit_pipeline(struct text *out, const struct machine *machine);
 void emit_handlers(struct emitter *emitter, enum sl_handler_set set);
+void emit_native(struct emitter *emitter, enum sl_handler_set set,
+                 const char *mode_header); /* a part */
+
+/* Whether it has no quick step. */
+static inline bool is_careful(const struct instruction *operation)
+{
+    return operation->body->effects & EFFECT_CAREFUL;
+}
+
+static inline bool has_careful_handler(const struct instruction *operation)
+{
+    return operation->body->effects & (EFFECT_CAREFUL | EFFECT_MAY_MISS);
+}
 
 /* Of a line of the STC; 0 for a side that is not modelled. */
 unsigned side_shift(struct side side);
 
-/* These two are as in struct sl_memory_path. */
+/* These three are as in struct sl_memory_path. */
+bool notices_repeats(const struct hierarchy *hierarchy); /* `fetch_every_instruction` */
 bool fetch_is_virtual(const struct machine *machine);
 const char *emit_data_entries(const struct machine *machine);
 

@@ -7,7 +7,7 @@ struct dialect isa_dialect(const struct isa *isa)
         .prefix = "isa_",
         .parameters = "struct sl_step *step",
         .arguments = "step",
-        .state = "struct isa_state *state = sl_isa_state(step->cpu);",
+        .state = "struct isa_state *state = SL_STATE_OF(step);",
         .load = "sl_load",
         .store = "sl_store",
         .isa = isa,
@@ -51,6 +51,17 @@ static void write_numbers(struct text *out, const struct isa *isa)
     FOR_EACH (operation, isa->operations)
         text_line(out, "isa_op_%s,", operation->symbol);
     text_line(out, "isa_operation_count,\n};\n");
+}
+
+/* Where a file of registers has its zero, and where writes to that go; or -1. */
+static void write_zeros(struct text *out, const struct isa *isa)
+{
+    FOR_EACH (storage, isa->component->behaviour.storages)
+        if (storage->dimensions.count == 1)
+            text_line(out, "enum { isa_zero_%s = %d, isa_spare_%s = %d };", storage->symbol,
+                      storage->has_zero ? (int)storage->zero : -1, storage->symbol,
+                      storage->has_zero ? (int)storage->dimensions.items[0] : -1);
+    text_append(out, "\n", 1);
 }
 
 static void write_control_switch(struct text *out, const struct isa *isa, bool reading)
@@ -100,6 +111,7 @@ void emit_isa_header(struct emitter *emitter)
     struct text *out = emitter->out;
     text_line(out, "#include \"simloom/isa.h\"\n#include \"simloom/step.h\"\n");
     emit_state(out, "isa_state", &isa->component->behaviour);
+    write_zeros(out, isa);
     write_numbers(out, isa);
     emit_functions(out, &dialect, &isa->component->behaviour);
     write_control_switch(out, isa, true);

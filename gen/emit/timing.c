@@ -38,16 +38,21 @@ static void write_use(struct text *out, const struct isa *isa, struct use use)
         text_line(out, "%s", call);
 }
 
+void emit_operation_case(struct text *out, const struct instruction *operation)
+{
+    text_line(out,
+              "case isa_op_%s: {\nconst struct operands_%s *operands = (const void "
+              "*)decoded->operands;",
+              operation->symbol, operation->symbol);
+}
+
 void emit_usage(struct text *out, const struct isa *isa)
 {
     text_line(out, "__attribute__((cold)) static void find_usage(const struct sl_decoded *decoded, "
                    "struct sl_usage *usage)\n{\nswitch (decoded->operation) {");
     FOR_EACH (operation, isa->operations) {
         struct usage usage = usage_infer(operation);
-        text_line(out,
-                  "case isa_op_%s: {\nconst struct operands_%s *operands = (const void "
-                  "*)decoded->operands;",
-                  operation->symbol, operation->symbol);
+        emit_operation_case(out, operation);
         FOR_EACH (use, usage.uses)
             write_use(out, isa, use);
         text_line(out, "break;\n}");

@@ -43,28 +43,6 @@ void file_list(struct arena *arena, const char *directory, string_list *paths)
         free(entries);
 }
 
-bool file_make_directory(struct arena *arena, const char *directory)
-{
-    for (const char *slash = directory; *slash && (slash = strchr(slash + 1, '/'));)
-        mkdir(arena_copy(arena, directory, slash - directory), 0777);
-    struct stat status;
-    if (mkdir(directory, 0777) == 0)
-        return true;
-    if (errno != EEXIST || stat(directory, &status) != 0)
-        return false;
-    errno = ENOTDIR;
-    return S_ISDIR(status.st_mode);
-}
-
-void file_remove_directory(struct arena *arena, const char *directory)
-{
-    string_list paths = {0};
-    file_list(arena, directory, &paths);
-    FOR_EACH (path, paths)
-        unlink(path);
-    rmdir(directory);
-}
-
 const char *file_base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');

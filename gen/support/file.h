@@ -10,12 +10,6 @@ bool file_read(const char *path, size_t limit, struct text *contents);
 /* Adds the paths of the files under DIRECTORY, at any depth, in the order of their names. */
 void file_list(struct arena *arena, const char *directory, string_list *paths);
 
-/* Makes DIRECTORY and its missing parents. */
-bool file_make_directory(struct arena *arena, const char *directory);
-
-/* Removes a directory that holds only files. */
-void file_remove_directory(struct arena *arena, const char *directory);
-
 const char *file_base_name(const char *path);
 
 /* NAME as seen from the directory that holds PATH. */

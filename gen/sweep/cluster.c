@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "command/values.h"
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "support/output_file.h"
 #include "support/quantity.h"
@@ -72,7 +73,7 @@ static bool write_batch(const struct sweep *sweep, planned_list tasks, struct ar
     array->batch = digest_short_text(arena, digest_of(text, strlen(text)));
     const char *batches = store_path(arena, sweep->directory, BATCHES_NAME);
     struct sl_error error;
-    file_make_directory(arena, batches);
+    sl_make_directory(batches);
     return sl_output_write(store_path(arena, batches, array->batch), text, strlen(text), 0666,
                            &error) ||
            report_error(sweep->diagnostics, NOWHERE, "%s", error.message);

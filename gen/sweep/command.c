@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "driver/commands.h"
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "support/output_file.h"
 #include "support/quantity.h"
@@ -66,7 +67,7 @@ static bool write_images(const struct sweep *sweep)
 {
     struct sl_error error;
     FOR_EACH (image, sweep->plan.images) {
-        file_make_directory(sweep->arena, file_beside(sweep->arena, image.path, "."));
+        sl_make_directory(file_beside(sweep->arena, image.path, "."));
         if (!sl_output_write(image.path, image.bytes.data, image.bytes.length, 0777, &error))
             return report_error(sweep->diagnostics, NOWHERE, "%s", error.message);
     }

@@ -13,6 +13,7 @@
 #include <sys/sendfile.h>
 #include <unistd.h>
 
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "support/output_file.h"
 
@@ -116,7 +117,7 @@ static bool copy_entry(void *context, const struct tree_entry *entry)
 bool tree_copy(struct arena *arena, const char *from, const char *to, const char *skipped,
                tree_entry_list *made)
 {
-    return file_make_directory(arena, file_beside(arena, to, ".")) &&
+    return sl_make_directory(file_beside(arena, to, ".")) &&
            tree_visit(arena, from, skipped, copy_entry, &(struct copying){arena, to, made});
 }
 

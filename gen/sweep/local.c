@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "sweep/attempt.h"
 #include "sweep/file_tree.h"
@@ -35,7 +36,7 @@ static const char *find_simulator(const struct attempt *attempt, struct sl_error
     if (!built || !realpath(built, path))
         return built;
     unlink(link);
-    if (!file_make_directory(arena, links) || symlink(path, link) != 0)
+    if (!sl_make_directory(links) || symlink(path, link) != 0)
         rmdir(links);
     return path;
 }

@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "driver/jobs.h"
+#include "support/programs.h"
 #include "support/progress.h"
 #include "support/quantity.h"
 
@@ -161,7 +162,7 @@ static void block_signals(struct crew *crew)
 const char **pool_run(struct arena *arena, const struct pool *pool, bool *whole,
                       struct sl_error *error)
 {
-    struct crew crew = {arena, pool, .width = pool->width ? pool->width : processor_count(),
+    struct crew crew = {arena, pool, .width = pool->width ? pool->width : sl_processor_count(),
                         .reasons = arena_allocate(arena, pool->count * sizeof(char *)),
                         .progress = sl_progress_start(pool->noun)};
     size_t size = crew.width * sizeof *crew.slots;

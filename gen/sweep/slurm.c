@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "support/output_file.h"
 #include "sweep/digest.h"
@@ -199,7 +200,7 @@ const char *slurm_submit(struct diagnostics *diagnostics, const struct array *ar
     struct arena *arena = diagnostics->arena;
     const char *path = store_path(arena, array->directory, CLUSTER_NAME "/task.sh");
     struct sl_error error;
-    file_make_directory(arena, store_path(arena, array->directory, LOGS_NAME));
+    sl_make_directory(store_path(arena, array->directory, LOGS_NAME));
     if (!sl_output_write(path, script, strlen(script), 0777, &error)) {
         report_error(diagnostics, NOWHERE, "%s", error.message);
         return NULL;

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "observe/statistics.h"
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "support/output_file.h"
 
@@ -58,14 +59,14 @@ bool store_create(struct diagnostics *diagnostics, const char *directory)
                             "%s is not a sweep's, and could be overwritten; give -o another "
                             "directory",
                             store_path(arena, directory, found));
-    return file_make_directory(arena, directory) ||
+    return sl_make_directory(directory) ||
            report_error(diagnostics, NOWHERE, "cannot make the directory %s: %s; give another",
                         directory, strerror(errno));
 }
 
 int store_lock(struct arena *arena, const char *directory, bool waits)
 {
-    if (!file_make_directory(arena, directory))
+    if (!sl_make_directory(directory))
         return -1;
     int lock = open(store_path(arena, directory, LOCK_NAME), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (lock < 0 || flock(lock, LOCK_EX | (waits ? 0 : LOCK_NB)) == 0 || errno != EWOULDBLOCK)

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "support/cache_directory.h"
 #include "support/file.h"
 #include "sweep/digest.h"
 #include "sweep/store.h"
@@ -106,7 +107,7 @@ bool workplace_prepare(struct arena *arena, const char *directory, input_list in
     if (!tree_remove(workplace->root))
         return sl_fail(error, "cannot empty %s: %s", workplace->root, strerror(errno));
     make_way(arena, workplace, store_path(arena, workplace->start, ""));
-    if (access(workplace->start, F_OK) != 0 && !file_make_directory(arena, workplace->start))
+    if (access(workplace->start, F_OK) != 0 && !sl_make_directory(workplace->start))
         return sl_fail(error, "cannot make %s: %s", workplace->start, strerror(errno));
 
     /* The program comes first, since a copied directory may hold it too. */

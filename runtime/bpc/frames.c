@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "snapshot/hash.h"
+#include "support/hash.h"
 
 #define CHECK_BYTES 4
 

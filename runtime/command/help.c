@@ -13,7 +13,8 @@ const char sl_options_help[] =
     "  --switch MODE@WHEN      change mode before the instruction at a count (100M, or +5M from\n"
     "                          the switch before), a symbol (main) or an address (0x10400).\n"
     "                          Several are taken in their order\n"
-    "  --engine ENGINE         threaded (default) or reference; never changes a result\n"
+    "  --engine ENGINE         translated, threaded or reference; never changes a result. The\n"
+    "                          default is translated without waiting for the compiler\n"
     "  --stats FILE            write the statistics as JSON\n" MODEL_HELP
     "  --by-space              split the statistics by process or address space too\n"
     "  --trace exec=FILE       write each instruction with what it changed; - is standard error\n"

@@ -7,6 +7,7 @@
 #include "command/session.h"
 #include "support/host.h"
 #include "support/quantity.h"
+#include "translate/supervisor.h"
 
 static volatile sig_atomic_t interruption;
 
@@ -93,6 +94,8 @@ static bool perform(const struct sl_model *model, const struct sl_options *optio
 
 int sl_main(const struct sl_model *model, int argc, char **argv)
 {
+    if (argc > 0 && strcmp(argv[0], SL_SUPERVISOR_NAME) == 0)
+        return sl_supervise(argv + 1);
     struct sl_options options;
     struct sl_error error;
     int status = 0;

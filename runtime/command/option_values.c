@@ -197,6 +197,7 @@ bool sl_option_apply(struct sl_options *options, enum option option, char *value
     case OPTION_SWITCH:
         return add_switch(options, value, error);
     case OPTION_ENGINE:
+        options->has_engine = true;
         return sl_parse_choice(name, value, sl_engine_names, SL_ENGINE_COUNT, &options->engine,
                                error);
     case OPTION_FORMAT:
@@ -230,6 +231,9 @@ bool sl_option_apply(struct sl_options *options, enum option option, char *value
         break;
     case OPTION_IMAGE:
         options->image = value;
+        break;
+    case OPTION_TRAIN:
+        options->training = value;
         break;
     case OPTION_CONFINE:
         options->confine = value;

@@ -58,7 +58,7 @@ static bool start(struct sl_options *options, char **arguments, struct sl_error 
         room++;
     *options = (struct sl_options){
         .mode = SL_MODE_CACHE,
-        .engine = SL_ENGINE_THREADED,
+        .engine = SL_ENGINE_TRANSLATED,
         .format = SL_FORMAT_UNKNOWN,
         .max_instructions.count = UINT64_MAX,
         .sampling = {SL_WARMING_COUNT, USUAL_SAMPLE, USUAL_WARM_UP, .interval = USUAL_INTERVAL},

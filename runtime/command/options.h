@@ -39,7 +39,7 @@ struct sl_switch {
 /* The strings are those of the arguments. The lists end with NULL. */
 struct sl_options {
     bool help, version, quiet, inherit_environment, cold, classifies, by_space, records, samples;
-    bool has_seed, has_checkpoint_at, has_trace; /* the last if one needs stepping */
+    bool has_engine, has_seed, has_checkpoint_at, has_trace; /* the last if one needs stepping */
     enum sl_mode mode;
     struct sl_switch *switches;
     size_t switch_count;
@@ -47,6 +47,7 @@ struct sl_options {
     const char *statistics, *sysroot, *image, *checkpoint, *restore;
     const char *traces[SL_TRACE_KINDS];
     const char *confine;
+    const char *training; /* takes the sources for `simloom build --for` */
     const char *replayed; /* the trace of `simloom replay` */
     enum sl_format format;
     const char *gdb; /* a port or a path */

@@ -8,7 +8,9 @@
 #include <unistd.h>
 
 #include "caches/models.h"
+#include "command/values.h"
 #include "engine/names.h"
+#include "engine/native.h"
 #include "observe/fault.h"
 #include "observe/report.h"
 #include "observe/statistics.h"
@@ -18,8 +20,10 @@
 #include "simloom/bits.h"
 #include "snapshot/checkpoint.h"
 #include "support/output_file.h"
+#include "support/programs.h"
 #include "support/quantity.h"
 #include "system/cluster.h"
+#include "translate/translator.h"
 
 /* Instructions between looks at the host's clock and signals. */
 #define SLICE (UINT64_C(1) << 23)
@@ -156,6 +160,27 @@ static bool start_sampling(struct sl_session *session, struct sl_error *error)
                             &session->switches.history, error);
 }
 
+static bool start_translator(struct sl_session *session, const struct sl_model *model,
+                             struct sl_error *error)
+{
+    const struct sl_options *options = session->options;
+    struct sl_translator_options how = {.waits = options->has_engine,
+                                        .training = options->training};
+    if (options->engine != SL_ENGINE_TRANSLATED)
+        return true;
+    if (!sl_parse_count("SIMLOOM_HOT", sl_environment("SIMLOOM_HOT", "0"), &how.hot, error))
+        return false;
+    how.waits |= how.hot != 0;
+    if ((session->machine_options.translator = sl_translator_create(model, how)))
+        return true;
+    session->machine_options.engine = SL_ENGINE_THREADED;
+    if (options->has_engine)
+        warn(session,
+             "the translated engine needs a C compiler and a cache directory, so the threaded one "
+             "runs; set SIMLOOM_CC and SIMLOOM_CACHE, or use `simloom build --for`");
+    return true;
+}
+
 bool sl_session_start(struct sl_session *session, const struct sl_model *model,
                       const struct sl_options *options, const volatile sig_atomic_t *interrupted,
                       struct sl_lessons *lessons, struct sl_error *error)
@@ -190,6 +215,8 @@ bool sl_session_start(struct sl_session *session, const struct sl_model *model,
     };
     if (!session->machine_options.environment || !session->dumps)
         return sl_fail(error, "there is not enough memory for the guest's environment");
+    if (!start_translator(session, model, error))
+        return false;
     session->machine = sl_machine_create(model, &session->machine_options, error);
     return session->machine && load(session, lessons, error) &&
            sl_switches_start(&session->switches, session->machine, options, error) &&
@@ -203,6 +230,7 @@ void sl_session_end(struct sl_session *session)
     sl_sampler_end(&session->sampler);
     sl_switches_end(&session->switches);
     sl_machine_destroy(session->machine);
+    sl_translator_destroy(session->machine_options.translator);
     json_decref(session->dumps);
     free((void *)session->machine_options.environment);
 }
@@ -366,10 +394,14 @@ bool sl_session_conclude(struct sl_session *session, int status, struct sl_error
     struct sl_summary run = {.exit_status = status,
                              .modes = &session->switches.history,
                              .seconds = sl_host_seconds() - session->progress.start};
+    double retired = (double)(sl_nodes_instructions(machine) - session->first_instruction);
     if (run.seconds > 0)
-        run.speed = (double)(sl_nodes_instructions(machine) - session->first_instruction) /
-                    run.seconds / 1e6;
-    bool done = sl_models_check(machine, error);
+        run.speed = retired / run.seconds / 1e6;
+    if (retired > 0)
+        run.translated = (double)sl_native_instructions(machine) / retired;
+    const struct sl_translator *translator = session->machine_options.translator;
+    bool done = sl_models_check(machine, error) &&
+                (!translator || sl_translator_conclude(translator, error));
     if (done && !options->quiet)
         sl_report(stderr, machine, &run);
     done = done && (!options->statistics || write_statistics(session, &run, error));

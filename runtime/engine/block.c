@@ -4,9 +4,11 @@
 
 #include "engine/fetch.h"
 #include "engine/fusion.h"
+#include "engine/native.h"
 #include "engine/probe.h"
 #include "memory/access.h"
 #include "system/guards.h"
+#include "translate/translator.h"
 
 struct builder {
     struct sl_machine *machine;
@@ -154,32 +156,65 @@ static void begin(struct builder *builder, struct sl_machine *machine, uint64_t 
     builder->in_slot = builder->ended = false;
 }
 
+/* Handlers take a block's first operands for the tag of a line, and no line has this one in any
+ * context. */
+#define NO_LINE SL_MAX_CONTEXTS
+
+static void add_native(struct builder *builder, uint64_t pc, sl_native_code *code)
+{
+    struct sl_op *op = add_op(builder, SL_OP_NATIVE, 0, SL_NATIVE_SLOTS, pc, 0);
+    *(struct sl_native_op *)op =
+        (struct sl_native_op){{.operands = NO_LINE}, code, (pc + builder->offset) & ~SL_PAGE_MASK};
+    sl_op_site(op, SL_NATIVE_SLOTS)->pc = pc;
+    builder->end = pc + 1;
+}
+
+/* Native code cannot pause in the middle. */
+static bool may_pause(const struct sl_machine *machine, const struct sl_native_page *native,
+                      uint64_t page)
+{
+    for (uint64_t at = 0; (machine->probe || machine->stops) && at < SL_PAGE_SIZE; at++)
+        if (sl_native_covers(native, at) &&
+            (sl_probe_has_breakpoint(machine, page + at) || sl_stops_include(machine, page + at)))
+            return true;
+    return false;
+}
+
+static void add_instructions(struct builder *builder, uint64_t pc,
+                             const struct sl_native_page *native)
+{
+    uint64_t end = pc;
+    while (add_next(builder, &end) && (end ^ pc) >> SL_PAGE_SHIFT == 0 &&
+           !sl_code_find(builder->machine->code, end, end + builder->offset) &&
+           !sl_native_code_at(native, end))
+        continue;
+    if (builder->instructions && !builder->ended)
+        add_exit(builder, SL_OP_CONTINUE, end, 0);
+}
+
 const struct sl_block *sl_block_decode(struct sl_machine *machine, uint64_t pc, uint64_t start)
 {
     struct builder builder;
     begin(&builder, machine, pc, start);
-    uint64_t end = pc;
-    while (add_next(&builder, &end) && (end ^ pc) >> SL_PAGE_SHIFT == 0 &&
-           !sl_code_find(machine->code, end, end + builder.offset))
-        continue;
-    if (builder.instructions == 0)
+    struct sl_block outline = {.pc = pc, .start = start, .native = sl_translator_find(machine)};
+    sl_native_code *code = sl_native_code_at(outline.native, pc);
+    outline.is_native = code && !may_pause(machine, outline.native, pc & ~SL_PAGE_MASK);
+    if (outline.is_native)
+        add_native(&builder, pc, code);
+    else
+        add_instructions(&builder, pc, outline.native);
+    if (builder.count == 0)
         return NULL;
-    if (!builder.ended)
-        add_exit(&builder, SL_OP_CONTINUE, end, 0);
     sl_fusion_assign(machine->fusions, builder.items, builder.count);
 
     /* A page with code must have no write entry. */
-    end = builder.end + builder.offset;
+    uint64_t end = outline.end = builder.end + builder.offset;
     if (machine->system)
         sl_guard_code(machine->system, start);
     else if (!sl_code_has_page(machine->code, start) || !sl_code_has_page(machine->code, end - 1))
         sl_stc_forget(machine, sl_current_space(machine), start, end - start);
-    return sl_code_add(machine->code, pc, start, end, builder.next);
+    return sl_code_add(machine->code, outline, builder.next);
 }
-
-/* Handlers take a block's first operands for the tag of a line, and no line has this one in any
- * context. */
-#define NO_LINE SL_MAX_CONTEXTS
 
 void sl_block_link_far(struct sl_machine *machine, const struct sl_op *origin, uint64_t target)
 {

@@ -56,16 +56,17 @@ static void clear_jump(struct sl_cpu *cpu, uint64_t index)
 
 void sl_code_clear_jumps(struct sl_cpu *cpu)
 {
-    memset(cpu->jumps, 0, sizeof cpu->jumps);
+    while (cpu->filled_jump_count)
+        cpu->jumps[cpu->filled_jumps[--cpu->filled_jump_count]] = (struct sl_jump_entry){0};
     for (unsigned context = 0; context < SL_MAX_CONTEXTS; context++)
         clear_jump(cpu, sl_jump_index(sl_jump_skew(context)));
 }
 
 void sl_code_forget_jumps(struct sl_cpu *cpu, uint64_t low, uint64_t high)
 {
-    for (uint64_t index = 0; index < SL_JUMP_ENTRIES; index++)
-        if (cpu->jumps[index].pc - low <= high - low)
-            clear_jump(cpu, index);
+    for (size_t i = 0; i < cpu->filled_jump_count; i++)
+        if (cpu->jumps[cpu->filled_jumps[i]].pc - low <= high - low)
+            clear_jump(cpu, cpu->filled_jumps[i]);
 }
 
 struct sl_code_cache *sl_code_create(struct sl_machine *machine)
@@ -185,8 +186,18 @@ static uint64_t extent_bits(struct extent extent, uint64_t word)
     return word == extent.last / 64 ? from & UINT64_MAX >> (63 - extent.last % 64) : from;
 }
 
+static bool overlaps(const uint64_t *map, struct extent extent)
+{
+    uint64_t hit = 0;
+    for (uint64_t word = extent.first / 64; word <= extent.last / 64; word++)
+        hit |= map[word] & extent_bits(extent, word);
+    return hit;
+}
+
 static void mark(struct code_page *page, const struct sl_block *block)
 {
+    for (uint64_t word = 0; block->is_native && word < SL_PAGE_SIZE / 64; word++)
+        page->decoded[word] |= block->native->covers[word];
     struct extent extent = clip(page, block->start, block->end - 1);
     for (uint64_t word = extent.first / 64; word <= extent.last / 64; word++)
         page->decoded[word] |= extent_bits(extent, word);
@@ -205,18 +216,17 @@ static void claim_ops(struct sl_code_cache *code, struct sl_op *end)
         sl_splice(code->splicer, ops, end, sl_code_note(code, ops));
 }
 
-const struct sl_block *sl_code_add(struct sl_code_cache *code, uint64_t pc, uint64_t start,
-                                   uint64_t end, struct sl_op *ops_end)
+const struct sl_block *sl_code_add(struct sl_code_cache *code, struct sl_block outline,
+                                   struct sl_op *ops_end)
 {
+    uint64_t start = outline.start, end = outline.end;
     struct sl_block *block = new_record(code, sizeof *block);
     const struct sl_space *space = sl_current_space(code->machine);
     struct sl_block **bucket = &code->blocks[block_bucket(space, start)];
-    *block = (struct sl_block){.space = space,
-                               .pc = pc,
-                               .start = start,
-                               .end = end,
-                               .ops = sl_code_free_ops(code),
-                               .next_in_bucket = *bucket};
+    *block = outline;
+    block->space = space;
+    block->ops = sl_code_free_ops(code);
+    block->next_in_bucket = *bucket;
     *bucket = block;
     code->blocks_decoded++;
     claim_ops(code, ops_end);
@@ -264,7 +274,7 @@ static const struct sl_op *entry_from(const struct sl_code_cache *code,
                                       const struct sl_op_note *origin, const struct sl_block *block)
 {
     const struct sl_memory_path *path = &code->machine->cpu->memory;
-    bool repeats = path->fetch && !path->fetch_every_instruction &&
+    bool repeats = path->fetch && !block->is_native && !path->fetch_every_instruction &&
                    ((origin->pc + origin->length - 1) ^ block->pc) >> path->fetch_shift == 0;
     return block->ops + repeats;
 }
@@ -285,8 +295,13 @@ void sl_code_link(struct sl_code_cache *code, const struct sl_op *origin,
 {
     if (!origin) {
         struct sl_cpu *cpu = code->machine->cpu;
-        cpu->jumps[sl_jump_index(block->pc + cpu->jump_skew)] =
-            (struct sl_jump_entry){block->pc, block->ops};
+        uint64_t index = sl_jump_index(block->pc + cpu->jump_skew);
+        if (!cpu->jumps[index].op)
+            cpu->filled_jumps[cpu->filled_jump_count++] = index;
+        cpu->jumps[index] = (struct sl_jump_entry){block->pc, block->ops};
+        if (code->machine->options->translator)
+            cpu->native_jumps[index] = block->is_native ? ((struct sl_native_op *)block->ops)->code
+                                                        : code->machine->handlers->leave_native;
         return;
     }
     if (sl_op_site(origin, sl_code_note(code, origin)->slots)->link != SL_UNLINKED)
@@ -339,16 +354,14 @@ static bool drop_in_page(struct sl_code_cache *code, struct code_page *page, uin
                          uint64_t last)
 {
     struct extent extent = clip(page, first, last);
-    uint64_t hit = 0;
-    for (uint64_t word = extent.first / 64; word <= extent.last / 64; word++)
-        hit |= page->decoded[word] & extent_bits(extent, word);
-    if (!hit)
+    if (!overlaps(page->decoded, extent))
         return false;
 
     memset(page->decoded, 0, sizeof page->decoded);
     for (struct sl_block **at = &page->blocks; *at;) {
         struct sl_block *block = *at;
-        if (block->start <= last && block->end > first) {
+        if (block->is_native ? overlaps(block->native->covers, extent)
+                             : block->start <= last && block->end > first) {
             *at = *next_in_page(block, page);
             drop_block(code, block, page);
         } else {

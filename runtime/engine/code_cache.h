@@ -10,6 +10,7 @@
 
 #include "engine/machine.h"
 #include "engine/note.h"
+#include "simloom/native.h"
 
 #define SL_MAX_BLOCK_INSTRUCTIONS 96
 
@@ -21,6 +22,8 @@ struct sl_block {
     const struct sl_space *space;
     uint64_t pc, start, end;
     struct sl_op *ops;
+    const struct sl_native_page *native; /* that its page had when it was decoded, or NULL */
+    bool is_native; /* it enters that, and so is decoded from all that it covers */
     struct sl_block *next_in_bucket;
     struct sl_block *next_in_page[2]; /* for the page of its first byte, and of its last if other */
     struct sl_incoming_link *incoming;
@@ -51,10 +54,11 @@ bool sl_code_make_room(struct sl_code_cache *code);
 /* Notes a visit to START, which has no block. Gives whether stepping it is still the better bet. */
 bool sl_code_is_cold(struct sl_code_cache *code, uint64_t start);
 
-/* Where the next block's ops go. sl_code_add then claims them, up to OPS_END. */
+/* Where the next block's ops go. sl_code_add then claims them, up to OPS_END, for a block with the
+ * addresses and the native page of OUTLINE. */
 struct sl_op *sl_code_free_ops(struct sl_code_cache *code);
-const struct sl_block *sl_code_add(struct sl_code_cache *code, uint64_t pc, uint64_t start,
-                                   uint64_t end, struct sl_op *ops_end);
+const struct sl_block *sl_code_add(struct sl_code_cache *code, struct sl_block outline,
+                                   struct sl_op *ops_end);
 
 struct sl_op_note *sl_code_note(struct sl_code_cache *code, const struct sl_op *op);
 const struct sl_block *sl_code_find(const struct sl_code_cache *code, uint64_t pc, uint64_t start);

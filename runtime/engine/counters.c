@@ -1,7 +1,6 @@
 #include "engine/counters.h"
 
 #include "caches/models.h"
-#include "engine/code_cache.h"
 #include "engine/probe.h"
 #include "engine/threaded.h"
 #include "simloom/bits.h"
@@ -15,7 +14,7 @@ uint64_t sl_cpu_instructions(const struct sl_cpu *cpu)
 
 uint64_t sl_cpu_pc(const struct sl_cpu *cpu)
 {
-    return cpu->op ? sl_code_note(cpu->machine->code, cpu->op)->pc : cpu->pc;
+    return cpu->op ? sl_threaded_note(cpu).pc : cpu->pc;
 }
 
 /* The current instruction has been fetched, though not retired. */

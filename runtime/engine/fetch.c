@@ -49,7 +49,7 @@ static unsigned apparent_length(const struct sl_isa *isa, uint64_t word)
     return length;
 }
 
-static bool decode(const struct sl_isa *isa, const uint8_t *bytes, struct sl_fetched *fetched)
+bool sl_decode(const struct sl_isa *isa, const uint8_t *bytes, struct sl_fetched *fetched)
 {
     memcpy(&fetched->word, bytes, sizeof fetched->word);
     fetched->word = isa->big_endian ? sl_swap(fetched->word, isa->longest)
@@ -76,14 +76,14 @@ static bool fetch(struct sl_machine *machine, uint64_t pc, struct sl_fetched *fe
         read_part(machine, pc, isa->longest, isa->shortest, bytes, fetched, &fetched->offsets[0]);
     if (!count)
         return false;
-    bool legal = decode(isa, bytes, fetched);
+    bool legal = sl_decode(isa, bytes, fetched);
     unsigned length = fetched->decoded.length;
     if (machine->system && fetched->aliased && length > isa->shortest)
         count = read_part(machine, pc, isa->longest, length, bytes, fetched, &fetched->offsets[0]);
     if (count && crosses && count < (machine->system ? length : isa->longest)) {
         count += read_part(machine, pc + count, isa->longest - count, length - count, bytes + count,
                            fetched, &fetched->offsets[1]);
-        legal = decode(isa, bytes, fetched);
+        legal = sl_decode(isa, bytes, fetched);
     }
     if (fetched->decoded.length > count) {
         fetched->decoded.length = 0;

@@ -21,6 +21,10 @@ bool sl_fetch(struct sl_machine *machine, uint64_t pc, struct sl_fetched *fetche
 /* The same, but it fails rather than translate a second page, which a guest could notice. */
 bool sl_fetch_within_page(struct sl_machine *machine, uint64_t pc, struct sl_fetched *fetched);
 
+/* Decodes SL_MAX_INSTRUCTION_BYTES bytes into `word` and `decoded`. Gives whether they are legal.
+ */
+bool sl_decode(const struct sl_isa *isa, const uint8_t *bytes, struct sl_fetched *fetched);
+
 /* The instruction's own bits: the word without the bytes that follow it. */
 uint64_t sl_fetched_bits(const struct sl_isa *isa, const struct sl_fetched *fetched);
 

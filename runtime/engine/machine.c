@@ -105,8 +105,9 @@ static bool use_handlers(struct sl_machine *machine, enum sl_mode mode)
     sl_fusion_destroy(machine->fusions);
     machine->fusions = fusions;
     machine->handlers = handlers;
+    machine->handler_set = set;
     sl_code_restart(machine->code,
-                    machine->options->engine == SL_ENGINE_THREADED ? handlers->templates : NULL);
+                    machine->options->engine != SL_ENGINE_REFERENCE ? handlers->templates : NULL);
     return true;
 }
 

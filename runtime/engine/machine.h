@@ -14,6 +14,7 @@
 #include "support/error.h"
 
 enum sl_engine {
+    SL_ENGINE_TRANSLATED, /* the threaded engine, with native code where there is some */
     SL_ENGINE_THREADED,
     SL_ENGINE_REFERENCE,
     SL_ENGINE_COUNT,
@@ -69,6 +70,7 @@ struct sl_mark {
 struct sl_machine_options {
     enum sl_mode mode;
     enum sl_engine engine;
+    struct sl_translator *translator; /* of the translated engine */
     enum sl_recording recording;
     uint64_t seed;
     uint64_t memory_limit; /* in bytes */
@@ -131,6 +133,7 @@ struct sl_machine {
     struct sl_system *system; /* NULL unless the machine is complete */
     struct sl_code_cache *code;
     const struct sl_handlers *handlers; /* that the code is for, or NULL */
+    enum sl_handler_set handler_set;    /* which of the model's they are */
     struct sl_fusion_table *fusions;
     struct sl_trace *trace;
     struct sl_probe *probe; /* a debugger's, or NULL */
@@ -141,8 +144,9 @@ struct sl_machine {
     struct sl_mark mark; /* the machine does not run until it has been cleared */
     struct sl_end end;
 
-    int64_t entry_budget;              /* what the handlers now running started with */
-    uint64_t system_call_pc;           /* of the latest system call */
+    int64_t entry_budget;    /* what the handlers now running started with */
+    int64_t until_look;      /* instructions before the translator is next shown where a core is */
+    uint64_t system_call_pc; /* of the latest system call */
     struct sl_bpc_record stepped_jump; /* the latest, while there is a trace */
     struct sl_trap_record trap;
     jmp_buf on_trap;

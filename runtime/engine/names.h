@@ -18,6 +18,7 @@ static const char *const sl_cause_names[SL_PIPELINE_CAUSES] = {
 };
 
 static const char *const sl_engine_names[SL_ENGINE_COUNT] = {
+    [SL_ENGINE_TRANSLATED] = "translated",
     [SL_ENGINE_THREADED] = "threaded",
     [SL_ENGINE_REFERENCE] = "reference",
 };

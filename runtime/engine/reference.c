@@ -17,7 +17,7 @@ void sl_reference_fetch(struct sl_cpu *cpu, unsigned length, const uint64_t offs
     }
 }
 
-void sl_reference_step(struct sl_machine *machine)
+unsigned sl_reference_observe(struct sl_machine *machine, struct sl_step *step)
 {
     struct sl_cpu *cpu = machine->cpu;
     struct sl_fetched fetched;
@@ -28,9 +28,15 @@ void sl_reference_step(struct sl_machine *machine)
         sl_watch_fetch(cpu, decoded->length);
     if (cpu->memory.fetch)
         sl_reference_fetch(cpu, decoded->length, fetched.offsets);
+    sl_reference_execute(machine, decoded, step);
+    sl_turn_check(machine, step->next_pc);
+    return machine->model->isa->operations[decoded->operation].traits;
+}
+
+void sl_reference_step(struct sl_machine *machine)
+{
     struct sl_step step;
-    sl_reference_execute(machine, decoded, &step);
-    sl_turn_check(machine, step.next_pc);
+    sl_reference_observe(machine, &step);
 }
 
 void sl_reference_run(struct sl_machine *machine, uint64_t limit)

@@ -9,6 +9,9 @@
 /* Runs one instruction. */
 void sl_reference_step(struct sl_machine *machine);
 
+/* The same, but gives its traits, and in STEP where it was and where it jumped. */
+unsigned sl_reference_observe(struct sl_machine *machine, struct sl_step *step);
+
 /* Runs the current core until it has retired LIMIT instructions, a system call is pending or its
  * turn is over. */
 void sl_reference_run(struct sl_machine *machine, uint64_t limit);

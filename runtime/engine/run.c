@@ -17,7 +17,7 @@ static void run_engine(struct sl_machine *machine, uint64_t limit)
 {
     if (sl_is_timed(machine->mode))
         sl_timed_run(machine, limit);
-    else if (machine->options->engine == SL_ENGINE_THREADED && !sl_recorder_watches(machine))
+    else if (machine->options->engine != SL_ENGINE_REFERENCE && !sl_recorder_watches(machine))
         sl_threaded_run(machine, limit);
     else
         sl_reference_run(machine, limit);

@@ -2,30 +2,47 @@
 
 #include "engine/block.h"
 #include "engine/code_cache.h"
+#include "engine/native.h"
 #include "engine/probe.h"
 #include "engine/reference.h"
+#include "simloom/bits.h"
 #include "system/mmu.h"
+#include "translate/translator.h"
+
+struct sl_op_note sl_threaded_note(const struct sl_cpu *cpu)
+{
+    if (cpu->op != SL_NATIVE_OP(cpu))
+        return *sl_code_note(cpu->machine->code, cpu->op);
+    const struct sl_native_site *site = cpu->native.site;
+    return (struct sl_op_note){.pc = cpu->native.page + site->offset,
+                               .earlier = site->earlier,
+                               .length = site->length,
+                               .in_slot = site->in_slot};
+}
 
 uint64_t sl_threaded_uncounted(const struct sl_cpu *cpu)
 {
-    const struct sl_machine *machine = cpu->machine;
-    return machine->entry_budget - cpu->budget + sl_code_note(machine->code, cpu->op)->earlier;
+    int64_t budget =
+        cpu->op == SL_NATIVE_OP(cpu) ? cpu->native.budget >> SL_BUDGET_SHIFT : cpu->budget;
+    return cpu->machine->entry_budget - budget + sl_threaded_note(cpu).earlier;
 }
 
 /* Each instruction is one fetch. Its further lines were counted by their own ops. */
 static void retire(struct sl_cpu *cpu, uint64_t instructions)
 {
     cpu->instructions += instructions;
+    cpu->machine->until_look -= cpu->machine->options->translator ? (int64_t)instructions : 0;
     cpu->fetches += sl_counts_fetches(cpu) ? instructions : 0;
     cpu->op = NULL;
 }
 
 void sl_threaded_abandon(struct sl_cpu *cpu)
 {
-    const struct sl_op_note *note = sl_code_note(cpu->machine->code, cpu->op);
-    cpu->pc = note->pc;
-    cpu->in_slot = note->in_slot;
+    struct sl_op_note note = sl_threaded_note(cpu);
+    cpu->pc = note.pc;
+    cpu->in_slot = note.in_slot;
     cpu->fetches += sl_counts_fetches(cpu);
+    sl_native_interrupt(cpu);
     retire(cpu, sl_threaded_uncounted(cpu));
 }
 
@@ -36,32 +53,39 @@ static const struct sl_op *enter(struct sl_machine *machine, const struct sl_blo
     struct sl_cpu *cpu = machine->cpu;
     machine->entry_budget = budget;
     cpu->record.budget_end = cpu->instructions + budget;
-    enum sl_exit exit = block->ops->handler(
-        block->ops, cpu, 0, 0, budget, cpu->memory.records ? cpu->record.clock : cpu->data_clock);
+    enum sl_exit exit = machine->handlers->enter(block->ops, cpu, budget);
+    if (exit == SL_EXIT_NATIVE || exit == SL_EXIT_BEFORE) {
+        retire(cpu,
+               budget - cpu->budget + (exit == SL_EXIT_BEFORE ? cpu->native.site->earlier : 0));
+        sl_turn_check(machine,
+                      exit == SL_EXIT_BEFORE ? sl_native_finish(machine) : cpu->native.end);
+        return NULL;
+    }
 
     const struct sl_op *op = cpu->op;
-    const struct sl_op_note *note = sl_code_note(machine->code, op);
+    struct sl_op_note note = sl_threaded_note(cpu);
     if (cpu->requests & SL_REQUEST_SYSTEM_CALL)
-        machine->system_call_pc = note->pc;
+        machine->system_call_pc = note.pc;
     if (exit == SL_EXIT_AFTER) {
-        cpu->pc = note->in_slot ? cpu->slot_target : note->pc + note->length;
+        cpu->pc = note.in_slot ? cpu->slot_target : note.pc + note.length;
+        sl_native_interrupt(cpu);
         retire(cpu, sl_threaded_uncounted(cpu) + 1);
     } else {
         retire(cpu, budget - cpu->budget);
     }
-    sl_turn_check(machine, note->pc + note->length);
-    return exit == SL_EXIT_JUMP && note->direct && !cpu->requests ? op : NULL;
+    sl_turn_check(machine, note.pc + note.length);
+    return exit == SL_EXIT_JUMP && note.direct && !cpu->requests ? op : NULL;
 }
 
 /* The handlers return at the first jump after a whole block no longer fits in LEFT instructions,
- * and at every jump once the turn is due. */
+ * and at every jump once the turn is due. They also return for the translator to look. */
 static int64_t budget_for(const struct sl_machine *machine, uint64_t left)
 {
     uint64_t retired = machine->cpu->instructions, due = machine->turns.due;
     uint64_t until_due = due > retired ? due - retired - 1 : 0;
     left -= SL_MAX_BLOCK_INSTRUCTIONS;
     left = until_due < left ? until_due : left;
-    return left < INT64_MAX ? (int64_t)left : INT64_MAX;
+    return (int64_t)sl_lesser(left, machine->options->translator ? machine->until_look : INT64_MAX);
 }
 
 /* Steps one instruction. Gives whether it went on to the next. */
@@ -118,6 +142,10 @@ void sl_threaded_run(struct sl_machine *machine, uint64_t limit)
             if (sl_probe_stops_engine(machine))
                 return;
             cold &= step(machine);
+            origin = NULL;
+            continue;
+        }
+        if (machine->until_look < 0 && sl_translator_look(machine, block, limit)) {
             origin = NULL;
             continue;
         }

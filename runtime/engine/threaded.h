@@ -3,6 +3,10 @@
 #define SIMLOOM_ENGINE_THREADED_H
 
 #include "engine/machine.h"
+#include "engine/note.h"
+
+/* That of cpu->op, or what stands for it in native code. */
+struct sl_op_note sl_threaded_note(const struct sl_cpu *cpu);
 
 /* As sl_reference_run. */
 void sl_threaded_run(struct sl_machine *machine, uint64_t limit);

@@ -193,8 +193,11 @@ void sl_report(FILE *out, const struct sl_machine *machine, const struct sl_summ
     fprintf(out, ", exit status %d\n\n", run->exit_status);
     (machine->estimates ? sl_report_estimates : write_counts)(out, machine);
     sl_modes_write_shares(out, run->modes);
-    fprintf(out, "\n  host: %s, %.1f million instructions a second (%s engine)\n",
+    fprintf(out, "\n  host: %s, %.1f million instructions a second (%s engine",
             sl_duration(run->seconds).text, run->speed, sl_engine_names[machine->options->engine]);
+    if (machine->options->translator)
+        fprintf(out, ", %.0f%% translated", 100 * run->translated);
+    fputs(")\n", out);
 }
 
 /* It leaves out what the trace says nothing about. */

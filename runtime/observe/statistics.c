@@ -105,7 +105,10 @@ static char *as_json(const struct sl_machine *machine, const struct sl_summary *
         "settings", collect_settings(machine->model), "exit_status", run->exit_status, "stats",
         collect_counts(machine), "dumps", json_array_size(dumps) ? dumps : NULL, "trace", trace,
         "host", "seconds", run->seconds, "mips", run->speed, "engine", engine);
-    bool whole = root && (!run->modes || sl_modes_add_json(root, run->modes)) &&
+    bool whole = root &&
+                 (run->trace || json_object_set_new(json_object_get(root, "host"), "translated",
+                                                    json_real(run->translated)) == 0) &&
+                 (!run->modes || sl_modes_add_json(root, run->modes)) &&
                  (!machine->estimates || add_samples(root, machine->estimates));
     char *text = whole ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) : NULL;
     json_decref(root);

@@ -20,6 +20,7 @@ struct sl_summary {
     int exit_status;
     double seconds;
     double speed;                         /* in millions of instructions a second */
+    double translated;                    /* the share of them that ran as native code */
     const struct sl_trace_summary *trace; /* NULL unless it was a replay */
     const struct sl_mode_history *modes;  /* NULL if it was */
 };

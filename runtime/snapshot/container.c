@@ -11,7 +11,7 @@
 #include <unistd.h>
 #include <zstd.h>
 
-#include "snapshot/hash.h"
+#include "support/hash.h"
 
 #define SIGNATURE "Simloom checkpoint\n"
 

@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "process/state.h"
-#include "snapshot/hash.h"
 #include "snapshot/nodes.h"
+#include "support/hash.h"
 
 enum {
     BLOCK_SIZE = 1 << 16

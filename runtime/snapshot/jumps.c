@@ -7,8 +7,8 @@
 #include <unistd.h>
 
 #include "record/recorder.h"
-#include "snapshot/hash.h"
 #include "snapshot/parts.h"
+#include "support/hash.h"
 #include "support/output_file.h"
 
 struct head {

@@ -6,8 +6,8 @@
 
 #include "caches/models.h"
 #include "engine/counters.h"
-#include "snapshot/hash.h"
 #include "snapshot/parts.h"
+#include "support/hash.h"
 
 enum {
     KEY_SIZE = 1024

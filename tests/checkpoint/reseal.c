@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "simloom/bits.h"
-#include "snapshot/hash.h"
+#include "support/hash.h"
 
 enum {
     TRAILER_SIZE = 24,

@@ -16,6 +16,17 @@ typedef __int128 sl_signed_wide;
 
 #define SL_WIDE(high, low) ((sl_wide)(high) << 64 | (low))
 
+/* A + (A < LIMIT), for a LIMIT below 2^31. Every saturating counter does this. */
+SL_INLINE uint64_t sl_step_up(uint64_t a, uint64_t limit)
+{
+#ifdef __x86_64__
+    __asm__("cmpq %1, %0\n\tadcq $0, %0" : "+r"(a) : "re"(limit) : "cc");
+    return a;
+#else
+    return a + (a < limit);
+#endif
+}
+
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types. */
 #define SL_DEFINE_BIT_OPERATIONS(PREFIX, UNSIGNED, SIGNED)                                         \
     SL_INLINE UNSIGNED PREFIX##ones(unsigned width)                                                \
@@ -67,8 +78,8 @@ typedef __int128 sl_signed_wide;
     }                                                                                              \
     SL_INLINE UNSIGNED PREFIX##sat_add(UNSIGNED a, UNSIGNED b, unsigned width)                     \
     {                                                                                              \
-        if (__builtin_constant_p(b) && b == 1)                                                     \
-            return a + (a < PREFIX##ones(width));                                                  \
+        if (__builtin_constant_p(b) && b == 1 && width < 32)                                       \
+            return sl_step_up(a, sl_ones(width));                                                  \
         return a > PREFIX##ones(width) - b ? PREFIX##ones(width) : a + b;                          \
     }                                                                                              \
     SL_INLINE UNSIGNED PREFIX##sat_sub(UNSIGNED a, UNSIGNED b, unsigned width)                     \

@@ -8,9 +8,17 @@
 
 #define SL_INLINE static inline __attribute__((always_inline, unused))
 #define SL_OUT_OF_LINE __attribute__((noinline))
+#define SL_COLD __attribute__((cold)) /* GCC moves a path that calls it out of the way */
 #define SL_UNUSED __attribute__((unused))
 #define SL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+/* The compiler learns nothing about the result from the way it was computed. */
+SL_INLINE __UINT64_TYPE__ sl_opaque(__UINT64_TYPE__ value)
+{
+    __asm__("" : "+r"(value));
+    return value;
+}
 
 /* GCC before 15 has no musttail, and makes the same jump at -O2. */
 #if __has_attribute(musttail)

@@ -7,15 +7,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "simloom/op.h"
 #include "simloom/stc.h"
 
-#define SL_JUMP_ENTRIES 4096
+#define SL_JUMP_ENTRIES 16384
 #define SL_STATE_ALIGNMENT 64
 
-struct sl_op;
 struct sl_cpu;
 struct sl_machine;
 struct sl_bpc_record;
+struct sl_native_site;
 
 /* The traps that every ISA has. An ISA's own are numbered from SL_TRAP_BUILT_IN_COUNT. */
 #define SL_BUILT_IN_TRAPS(X)                                                                       \
@@ -72,6 +73,9 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     struct sl_stc_entry fetch_pages[SL_FETCH_PAGE_ENTRIES];
     struct sl_fetch_entry fetch_lines[SL_LINE_ENTRIES];
     struct sl_jump_entry jumps[SL_JUMP_ENTRIES];
+    sl_native_code *native_jumps[SL_JUMP_ENTRIES]; /* where native code goes for each of those */
+    uint16_t filled_jumps[SL_JUMP_ENTRIES];        /* the indexes of those that have an op */
+    size_t filled_jump_count;
 
     /* While handlers run, these three lag: see `op`. */
     uint64_t pc;
@@ -100,6 +104,14 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
         struct sl_bpc_record *next_jump; /* NULL unless jumps are being recorded */
         uint64_t budget_end;             /* the count of instructions at a budget of 0 */
     } record;
+
+    struct {
+        uint64_t retired;     /* instructions, plus the budget while native code runs */
+        int64_t budget;       /* see SL_BUDGET_SHIFT */
+        uint64_t page, frame; /* that it runs in, and the same in the core's space */
+        uint64_t end;         /* of the last instruction before SL_EXIT_NATIVE */
+        const struct sl_native_site *site; /* of a careful step, or of SL_EXIT_BEFORE */
+    } native;
 
     struct sl_branch_counters branches;
     uint64_t random;     /* the predictors' sequence */
@@ -140,15 +152,19 @@ SL_INLINE uint64_t sl_jump_index(uint64_t pc)
     return (pc >> 1) % SL_JUMP_ENTRIES;
 }
 
+/* It is not uint64_t, so the compiler knows that writing one changes nothing that a quick step
+ * reads. The models, which do read it, are compiled apart. */
+typedef unsigned long long sl_stamp;
+
 /* Writes TIME for a quick hit. STAMPS is the address for it. Where a cache is PAIRED with a TLB,
  * its halves are two offsets into the core's caches. */
 SL_INLINE void sl_write_stamps(const struct sl_cpu *cpu, uintptr_t stamps, bool paired,
                                uint64_t time)
 {
     char *own = paired ? cpu->caches : NULL;
-    *(uint64_t *)((uintptr_t)own + (paired ? (uint32_t)stamps : stamps)) = time;
+    *(sl_stamp *)((uintptr_t)own + (paired ? (uint32_t)stamps : stamps)) = time;
     if (paired)
-        *(uint64_t *)(own + (stamps >> 32)) = time;
+        *(sl_stamp *)(own + (stamps >> 32)) = time;
 }
 
 /* Only a fetch from another block than the last takes a time, so all engines give the same ones.
@@ -173,8 +189,8 @@ SL_INLINE bool sl_counts_fetches(const struct sl_cpu *cpu)
     (SL_RECORDS ? (void)((clock) = sl_record_fetch(cpu, stamps, clock))                            \
                 : sl_write_stamps(cpu, stamps, SL_FETCH_PAIRED, ++(cpu)->fetch_clock))
 #define SL_FETCH_TAG(cpu, tag) (SL_FETCH_IS_VIRTUAL ? (tag) ^ (cpu)->fetch_context : (tag))
-#define SL_JUMP_ENTRY(cpu, pc)                                                                     \
-    (&(cpu)->jumps[sl_jump_index((pc) + (SL_HAS_CONTEXTS ? (cpu)->jump_skew : 0))])
+#define SL_JUMP_INDEX(cpu, pc) sl_jump_index((pc) + (SL_HAS_CONTEXTS ? (cpu)->jump_skew : 0))
+#define SL_JUMP_ENTRY(cpu, pc) (&(cpu)->jumps[SL_JUMP_INDEX(cpu, pc)])
 
 /* Abandons the current instruction with a trap. */
 __attribute__((noreturn)) void sl_cpu_raise(struct sl_cpu *cpu, unsigned trap, uint64_t value);

@@ -69,6 +69,9 @@ SL_EXIT_HANDLER(delayed, cpu->slot_target, false)
 SL_EXIT_HANDLER(delayed_indirect, cpu->slot_target, true)
 SL_EXIT_HANDLER(far, site->pc, true)
 
+/* native_glue.h has this one. */
+SL_HANDLER(run_native);
+
 /* Their rows in a mode's table. */
 #define SL_ENGINE_FUSION(name, op)                                                                 \
     {                                                                                              \
@@ -81,6 +84,6 @@ SL_EXIT_HANDLER(far, site->pc, true)
     SL_ENGINE_FUSION(fetch, SL_OP_FETCH), SL_ENGINE_FUSION(fetch_more, SL_OP_FETCH_MORE),          \
         SL_ENGINE_FUSION(continue, SL_OP_CONTINUE), SL_ENGINE_FUSION(delayed, SL_OP_DELAYED),      \
         SL_ENGINE_FUSION(delayed_indirect, SL_OP_DELAYED_INDIRECT),                                \
-        SL_ENGINE_FUSION(far, SL_OP_FAR)
+        SL_ENGINE_FUSION(far, SL_OP_FAR), SL_ENGINE_FUSION(native, SL_OP_NATIVE)
 
 #endif

@@ -76,14 +76,8 @@ SL_INLINE enum sl_flow sl_transfer(struct sl_thread *thread, const struct sl_sit
 SL_INLINE struct sl_step sl_begin(const struct sl_thread *thread, bool quick, unsigned slots,
                                   unsigned traits)
 {
-    struct sl_step step = {.cpu = thread->cpu,
-                           .quick = quick,
-                           .line_shift = SL_DATA_SHIFT,
-                           .line_entries = SL_DATA_ENTRIES,
-                           .has_contexts = SL_HAS_CONTEXTS,
-                           .paired = SL_DATA_PAIRED,
-                           .records = SL_RECORDS,
-                           .clock = thread->clock};
+    struct sl_step step = SL_QUICK_STEP(thread->cpu, thread->clock);
+    step.quick = quick;
     if (traits & SL_USES_PC) {
         const struct sl_site *site = sl_op_site(thread->op, slots);
         step.pc = site->pc;

@@ -29,6 +29,8 @@ enum sl_trait {
     SL_ENDS_BLOCK = 32,
     SL_DELAYED = 64, /* its jump takes effect after the next instruction */
     SL_ANNULS = 128, /* it may skip the next instruction */
+
+    SL_IS_COUNTED = 256, /* only native code adds this, which counts conditional jumps itself */
 };
 
 /* What a jump does with the link registers. */
@@ -81,6 +83,8 @@ struct sl_operation {
     unsigned traits;
     unsigned operand_size; /* of its operand structure */
 
+    bool never_misses;
+
     /* A careful step. Without SL_USES_PC, it reads only the CPU of STEP and changes nothing there.
      */
     void (*perform)(struct sl_step *step, const void *operands);
@@ -91,6 +95,15 @@ struct sl_decoded {
     unsigned length; /* in bytes */
     unsigned linkage;
     uint64_t operands[2 * SL_MAX_OPERANDS]; /* room for any operation's operand structure */
+};
+
+/* A load or a store at a register plus an offset, whose quick step misses only if the STC does. */
+struct sl_plain_access {
+    unsigned base;  /* the register's number in struct sl_usage */
+    unsigned place; /* and its offset in the state */
+    int64_t offset;
+    unsigned size;
+    bool writes;
 };
 
 enum sl_operand_style {
@@ -182,6 +195,7 @@ struct sl_isa {
     void (*reset)(void *state);
     bool (*decode)(uint64_t word, struct sl_decoded *decoded);
     void (*find_usage)(const struct sl_decoded *decoded, struct sl_usage *usage); /* adds to it */
+    bool (*find_plain_access)(const struct sl_decoded *decoded, struct sl_plain_access *access);
     /* The operands of a form in the order of its text, signed ones sign-extended. */
     void (*extract)(unsigned form, uint64_t word, uint64_t *values);
     /* To be called before a core goes on after another core, another thread or a signal handler may

@@ -7,6 +7,7 @@
 #include "simloom/cpu.h"
 #include "simloom/hierarchy.h"
 #include "simloom/isa.h"
+#include "simloom/native.h"
 #include "simloom/op.h"
 #include "simloom/pipeline.h"
 
@@ -72,6 +73,7 @@ struct sl_model {
     const struct sl_predictors *predictors;
     const struct sl_pipeline_plan *pipeline;
     const struct sl_handlers *handlers[SL_HANDLER_SETS]; /* the last may be NULL */
+    const struct sl_native_kit *kit;                     /* NULL if it cannot translate */
     unsigned record_shift;                               /* of a block of the record */
     bool needs_x86_64_v3; /* the generated code was compiled for that level of host */
 };

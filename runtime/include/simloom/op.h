@@ -21,6 +21,10 @@ struct sl_op;
 enum sl_exit {
     SL_EXIT_JUMP,  /* it jumped to cpu->pc, and the budget is charged */
     SL_EXIT_AFTER, /* it ended with a request pending, and the budget is not charged */
+
+    /* These two come from native code, which has no op. */
+    SL_EXIT_NATIVE, /* as SL_EXIT_JUMP */
+    SL_EXIT_BEFORE, /* cpu->native.site has been fetched, and is left to the engine */
 };
 
 /* BUDGET is charged for a block's instructions when the block is left, and the handlers return
@@ -29,6 +33,9 @@ enum sl_exit {
  * wants first for scratch. */
 typedef enum sl_exit sl_handler(const struct sl_op *op, struct sl_cpu *cpu, uint64_t target,
                                 uint64_t spare, int64_t budget, uint64_t clock);
+
+/* A function of native code: see native.h. */
+typedef enum sl_exit sl_native_code(struct sl_cpu *cpu, uint64_t argument);
 
 /* Declares a handler of the mode that the including file names in SL_MODE. */
 #define SL_HANDLER(name)                                                                           \
@@ -69,7 +76,8 @@ enum sl_engine_op {
     SL_OP_CONTINUE,   /* goes on in the block at its site's pc */
     SL_OP_DELAYED,    /* after a delay slot, makes the direct jump that was taken */
     SL_OP_DELAYED_INDIRECT,
-    SL_OP_FAR, /* a block of its own, which goes on wherever its site's pc is mapped now */
+    SL_OP_FAR,    /* a block of its own, which goes on wherever its site's pc is mapped now */
+    SL_OP_NATIVE, /* a block of its own: see struct sl_native_op */
     SL_OP_FIRST_OPERATION,
 };
 
@@ -85,6 +93,8 @@ struct sl_handlers {
     const struct sl_fusion *fusions;
     size_t count;
     const struct sl_template *templates; /* or NULL */
+    enum sl_exit (*enter)(const struct sl_op *op, struct sl_cpu *cpu, int64_t budget);
+    sl_native_code *leave_native; /* goes from native code to a block in the jump cache */
 };
 
 #define SL_OP_SLOTS(operand_size, traits)                                                          \

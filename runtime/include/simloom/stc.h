@@ -10,6 +10,7 @@
 #define SIMLOOM_STC_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
 #include "simloom/compiler.h"
@@ -85,16 +86,19 @@ SL_INLINE uint64_t sl_line_index(uint64_t address, unsigned shift, unsigned entr
     return (address >> shift) & (entries - 1);
 }
 
-/* The entry that those two indexes select. A rotation spares x86 a copy of the address. */
-SL_INLINE const struct sl_stc_entry *
-sl_entry_for(const struct sl_stc_entry *table, uint64_t entries, uint64_t address, unsigned shift)
+/* The offset of the entry that those two indexes select, in a table whose entries have SIZE bytes.
+ * A rotation spares x86 a copy of the address. */
+SL_INLINE uint64_t sl_entry_offset(uint64_t address, unsigned shift, uint64_t entries, size_t size)
 {
-    unsigned turn = (shift - __builtin_ctz(sizeof *table)) % 64;
+    unsigned turn = (shift - __builtin_ctz(size)) % 64;
     uint64_t offset = address >> turn | address << (-turn % 64);
 #ifdef __BMI2__
-    __asm__("" : "+r"(offset));
+    offset = sl_opaque(offset);
 #endif
-    return (const void *)((const char *)table + (offset & (entries - 1) * sizeof *table));
+    return offset & (entries - 1) * size;
 }
+
+/* What lies OFFSET bytes after POINTER. */
+#define SL_AT(pointer, offset) (*(__typeof__(&*(pointer)))((const char *)(pointer) + (offset)))
 
 #endif

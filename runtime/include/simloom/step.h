@@ -28,7 +28,26 @@ struct sl_step {
     bool has_contexts, paired;
     bool records;   /* the time of a store goes after that of a load */
     uint64_t clock; /* of a quick step: the data clock */
+
+    /* These are for native code. In a streak the STC has been asked already, and gave the offset.
+     */
+    char *state;
+    bool in_streak;
+    uintptr_t host_offset;
 };
+
+/* For the files of a mode: see handler.h. */
+#define SL_QUICK_STEP(the_cpu, the_clock)                                                          \
+    ((struct sl_step){.cpu = (the_cpu),                                                            \
+                      .quick = true,                                                               \
+                      .line_shift = SL_DATA_SHIFT,                                                 \
+                      .line_entries = SL_DATA_ENTRIES,                                             \
+                      .has_contexts = SL_HAS_CONTEXTS,                                             \
+                      .paired = SL_DATA_PAIRED,                                                    \
+                      .records = SL_RECORDS,                                                       \
+                      .clock = (the_clock)})
+
+#define SL_STATE_OF(step) sl_isa_state((step)->cpu)
 
 /* How semantics reach what an operand selects. `operands`, `state` and `step` are in scope. */
 #define SL_OPERAND(name) ((uint64_t)operands->name)
@@ -78,20 +97,23 @@ SL_INLINE void sl_system_call(struct sl_step *step)
 /* The host address of an access that the STC covers. Sets `missed` for any other. */
 SL_INLINE uint8_t *sl_look_up(struct sl_step *step, uint64_t address, unsigned size, bool write)
 {
+    if (step->in_streak)
+        return (uint8_t *)(address + step->host_offset);
     unsigned shift = step->line_shift ? step->line_shift : SL_PAGE_SHIFT;
-    const struct sl_stc_entry *entry =
-        step->line_shift ? sl_entry_for(step->cpu->lines, step->line_entries, address, shift)
-                         : sl_entry_for(step->cpu->pages, SL_PAGE_ENTRIES, address, shift);
-    uint64_t tag = write ? entry->write_tag : entry->read_tag;
+    const struct sl_stc_entry *table = step->line_shift ? step->cpu->lines : step->cpu->pages;
+    uint64_t at = sl_entry_offset(
+        address, shift, step->line_shift ? step->line_entries : SL_PAGE_ENTRIES, sizeof *table);
+    uint64_t tag = SL_AT(write ? &table->write_tag : &table->read_tag, at);
     if (step->has_contexts)
         tag |= step->cpu->other_contexts;
     step->missed = SL_UNLIKELY(tag != sl_stc_tag(address + size - 1, shift));
     if (step->missed)
         return NULL;
     if (step->line_shift)
-        sl_write_stamps(step->cpu, entry->stamps + (step->records && write ? sizeof(uint64_t) : 0),
+        sl_write_stamps(step->cpu,
+                        SL_AT(&table->stamps, at) + (step->records && write ? sizeof(uint64_t) : 0),
                         step->paired, ++step->clock);
-    return (uint8_t *)(address + entry->host_offset);
+    return (uint8_t *)(address + SL_AT(&table->host_offset, at));
 }
 
 SL_INLINE bool sl_spans_granules(const struct sl_cpu *cpu, uint64_t address, unsigned size)
@@ -124,6 +146,23 @@ SL_INLINE void sl_write_host(uint8_t *host, unsigned size, uint64_t value)
         __builtin_memcpy(host, &value, sizeof value);
 }
 
+/* The same for the guest's memory. With these types the compiler keeps what it knows of the guest's
+ * registers across most stores. Loads see them all, and `volatile` keeps stores in their order. */
+SL_INLINE void sl_write_guest(uint8_t *host, unsigned size, uint64_t value)
+{
+    typedef uint16_t __attribute__((aligned(1))) half;
+    typedef uint32_t __attribute__((aligned(1))) word;
+    typedef unsigned long long __attribute__((aligned(1))) whole;
+    if (size == 1)
+        *(volatile uint8_t *)host = value;
+    else if (size == 2)
+        *(volatile half *)host = value;
+    else if (size == 4)
+        *(volatile word *)host = value;
+    else
+        *(volatile whole *)host = value;
+}
+
 /* Converts between the host's byte order and big-endian order. */
 SL_INLINE uint64_t sl_swap(uint64_t value, unsigned size)
 {
@@ -147,7 +186,7 @@ SL_INLINE void sl_store(struct sl_step *step, uint64_t address, unsigned size, u
     if (step->quick) {
         uint8_t *host = sl_look_up(step, address, size, true);
         if (!step->missed)
-            sl_write_host(host, size, value);
+            sl_write_guest(host, size, value);
     } else if (sl_spans_granules(step->cpu, address, size)) {
         sl_store_spanning(step->cpu, address, size, value);
     } else {

@@ -11,9 +11,6 @@
 #include "simloom/op.h"
 #include "simloom/step.h"
 
-/* GCC moves a path that ends in a cold function into the side part. */
-#define SL_COLD __attribute__((cold))
-
 sl_handler sl_hole_next, sl_hole_link, sl_hole_handler;
 SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
 
@@ -153,14 +150,7 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
         enum {                                                                                     \
             slots = SL_OP_SLOTS(sizeof(struct operands_##name), traits)                            \
         };                                                                                         \
-        struct sl_step step = {.cpu = cpu,                                                         \
-                               .quick = true,                                                      \
-                               .line_shift = SL_DATA_SHIFT,                                        \
-                               .line_entries = SL_DATA_ENTRIES,                                    \
-                               .has_contexts = SL_HAS_CONTEXTS,                                    \
-                               .paired = SL_DATA_PAIRED,                                           \
-                               .records = SL_RECORDS,                                              \
-                               .clock = clock};                                                    \
+        struct sl_step step = SL_QUICK_STEP(cpu, clock);                                           \
         step.pc = SL_SITE(slots, pc);                                                              \
         step.next_pc = step.pc + SL_SITE(slots, length);                                           \
         execute_##name(&step, NULL);                                                               \

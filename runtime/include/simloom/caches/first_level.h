@@ -114,6 +114,13 @@ SL_INLINE uint64_t sl_line_tag(uint64_t tag, uint64_t page_tag)
     return page_tag ? tag & (page_tag | ~SL_CONTEXT_BITS) : 0;
 }
 
+/* Only a complete machine has contexts, so in any other a page's tag says no more than yes or no.
+ */
+SL_INLINE uint64_t sl_rights(const struct sl_levels *levels, uint64_t page_tag)
+{
+    return levels->has_devices || !page_tag ? page_tag : UINT64_MAX;
+}
+
 /* A load or store that the STC did not cover. The data is fetched at once from where the last such
  * access suggests, since translating the address can miss in the host's caches too. */
 SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu *cpu,
@@ -148,8 +155,8 @@ SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu 
         if (pass.index)
             *pass.index = index;
         cpu->lines[index] = (struct sl_stc_entry){
-            .read_tag = sl_line_tag(tag, page->read_tag),
-            .write_tag = pass.writable ? sl_line_tag(tag, page->write_tag) : 0,
+            .read_tag = sl_line_tag(tag, sl_rights(levels, page->read_tag)),
+            .write_tag = pass.writable ? sl_line_tag(tag, sl_rights(levels, page->write_tag)) : 0,
             .host_offset = page->host_offset,
             .stamps = stamps,
         };

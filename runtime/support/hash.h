@@ -1,6 +1,6 @@
 /* xxHash, compiled in so that a built simulator needs no library for it. */
-#ifndef SIMLOOM_SNAPSHOT_HASH_H
-#define SIMLOOM_SNAPSHOT_HASH_H
+#ifndef SIMLOOM_SUPPORT_HASH_H
+#define SIMLOOM_SUPPORT_HASH_H
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
