@@ -3,6 +3,7 @@ EXTRA_DIST += \
 	tests/bench/bpc.sh \
 	tests/bench/build.sh \
 	tests/bench/cores.sh \
+	tests/bench/coverage.sh \
 	tests/bench/isas.sh \
 	tests/bench/record.sh \
 	tests/bench/run \

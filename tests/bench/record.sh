@@ -22,6 +22,12 @@ measure_recording() {
     echo "$workload $(jq .stats.instructions "$workload.fast.json") ${best[fast]} ${best[record]} ${best[cache]}"
 }
 
+# Sets command to the sysroot, the program and the arguments of WORKLOAD.
+choose_program() {
+    choose_command "$1" fast
+    while [ "${command[0]}" != --sysroot ]; do command=("${command[@]:1}"); done
+}
+
 # stretch NAME OPTION...: a run that ends at its limit.
 stretch() {
     simloom run rv64 --quiet --stats "$1.json" "${@:2}" </dev/null &>"$1.out" || (($? == 124)) ||
@@ -47,8 +53,7 @@ measure_starts() {
     local workload protocol inclusion program recording=(--mode fast --record --checkpoint record
         "--checkpoint-at=$recorded_at" "--max-instructions=$recorded_at")
     for workload; do
-        choose_command "$workload" fast
-        while [ "${command[0]}" != --sysroot ]; do command=("${command[@]:1}"); done
+        choose_program "$workload"
         stretch recording "${recording[@]}" "${command[@]}"
         compare_starts "$workload" l2.misses "" "${command[@]}"
     done
