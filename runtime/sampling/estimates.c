@@ -4,12 +4,17 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "simloom/bits.h"
 #include "support/interval.h"
 
-#define LEAST_FOR_REGRESSION 30
+#define ENOUGH_FOR_VARIANCE 30
 
 /* Keeps two guides that move together from cancelling each other with huge factors. */
 #define RIDGE 1.01
+
+/* Where a guide is far off, the samples have missed some events, and those need not cost what the
+ * sampled ones do. So a correction is taken to have this share of itself for its standard error. */
+#define DOUBT 0.5
 
 void sl_estimates_clear(struct sl_estimates *estimates)
 {
@@ -106,7 +111,9 @@ static void add_sample(struct sl_estimate *estimate, const struct sample *sample
     double rate = rate_in(sample, estimate), difference = rate - estimate->rate;
     estimate->rate = rate;
     estimate->sum += sample->weight * rate;
-    estimate->variance += sample->factor * difference * difference;
+    double term = sample->factor * difference * difference;
+    estimate->variance += term;
+    estimate->squares += term * term;
     for (unsigned i = 0; i < SL_GUIDES; i++)
         estimate->covariances[i] += sample->factor * difference * sample->guide_differences[i];
 }
@@ -144,14 +151,42 @@ static double slope_for(const struct sl_estimates *estimates, const struct sl_es
     double shared = own->covariances[!guide],
            spread = other->variance > 0 ? RIDGE * other->variance : 1;
     if (!estimates->events_are_exact || !estimates->has_intervals ||
-        estimates->partial_samples < LEAST_FOR_REGRESSION || !(own->variance > 0))
+        estimates->partial_samples < ENOUGH_FOR_VARIANCE || !(own->variance > 0))
         return 0;
     return (estimate->covariances[guide] * spread - estimate->covariances[!guide] * shared) /
            (RIDGE * own->variance * spread - shared * shared);
 }
 
 /* Neighbouring differences share a sample, which leaves two thirds of a degree of freedom to each.
- */
+ * There are fewer where a few of them make most of the variance, by Satterthwaite's rule. */
+static uint64_t freedom_of(const struct sl_estimates *estimates, const struct sl_estimate *estimate)
+{
+    uint64_t most = (2 * estimates->partial_samples + 1) / 3;
+    if (!(estimate->squares > 0))
+        return most;
+    return sl_lesser(most,
+                     llround(2 * estimate->variance * estimate->variance / estimate->squares));
+}
+
+/* Half the 95% interval of the sum, once it has had CORRECTION. */
+static double interval_of(const struct sl_estimates *estimates, const struct sl_estimate *estimate,
+                          double correction)
+{
+    double variance = estimate->variance;
+    for (unsigned i = 0; i < SL_GUIDES; i++)
+        variance -= slope_for(estimates, estimate, i) * estimate->covariances[i];
+    return sl_student_quantile(freedom_of(estimates, estimate)) *
+           hypot(sqrt(fmax(variance, 0)), DOUBT * correction);
+}
+
+double sl_estimates_spread(const struct sl_estimates *estimates)
+{
+    const struct sl_estimate *cycles = find(estimates, "cycles");
+    return cycles && cycles->sum > 0 && estimates->partial_samples >= ENOUGH_FOR_VARIANCE
+               ? interval_of(estimates, cycles, 0) / cycles->sum
+               : INFINITY;
+}
+
 struct sl_estimated sl_estimate(const struct sl_estimates *estimates, const struct sl_key *counted,
                                 const struct sl_model *model, const struct sl_tally *total)
 {
@@ -161,18 +196,15 @@ struct sl_estimated sl_estimate(const struct sl_estimates *estimates, const stru
                         (estimates->samples > 1 || (estimates->samples && !partial));
     struct sl_estimated result = {is_exact(estimates, counted) ? counted->value : 0,
                                   has_interval ? 0 : -1};
-    if (!estimate || !(estimates->weight > 0))
+    if (!estimate || !(estimates->weight > 0) || !total->instructions)
         return result;
     double scale = (double)total->instructions / estimates->weight;
-    double value = scale * estimate->sum, variance = estimate->variance;
-    for (unsigned i = 0; i < SL_GUIDES; i++) {
-        double slope = slope_for(estimates, estimate, i);
-        value += slope * ((double)guide_of(model, total, i) - scale * estimates->guides[i].sum);
-        variance -= slope * estimate->covariances[i];
-    }
-    result.value = (uint64_t)llround(fmax(value, 0));
+    double correction = 0;
+    for (unsigned i = 0; i < SL_GUIDES; i++)
+        correction += slope_for(estimates, estimate, i) *
+                      ((double)guide_of(model, total, i) / scale - estimates->guides[i].sum);
+    result.value = (uint64_t)llround(fmax(scale * (estimate->sum + correction), 0));
     if (has_interval && partial)
-        result.interval =
-            sl_student_quantile((2 * partial + 1) / 3) * scale * sqrt(fmax(variance, 0));
+        result.interval = scale * interval_of(estimates, estimate, correction);
     return result;
 }

@@ -15,6 +15,7 @@ struct sl_estimate {
     uint64_t opened, closed; /* the count at the two ends of the latest sample */
     double rate;             /* for each of its instructions */
     double sum, variance;    /* of the rates, by their weights */
+    double squares;          /* of the terms of the variance */
     double covariances[SL_GUIDES];
 };
 
@@ -41,6 +42,10 @@ void sl_estimates_clear(struct sl_estimates *estimates);
 void sl_estimates_open(struct sl_estimates *estimates, const struct sl_machine *machine);
 void sl_estimates_close(struct sl_estimates *estimates, const struct sl_machine *machine,
                         double weight);
+
+/* Half the 95% interval of the cycles so far, as a share of them. It is infinite while there are
+ * too few samples to tell. */
+double sl_estimates_spread(const struct sl_estimates *estimates);
 
 struct sl_estimated {
     uint64_t value;

@@ -47,7 +47,8 @@ bool sl_plan_start(struct sl_sample_plan *plan, const struct sl_sampling *sampli
                    struct sl_error *error);
 void sl_plan_end(struct sl_sample_plan *plan);
 
-struct sl_sample sl_plan_next(struct sl_sample_plan *plan);
+/* SPREAD is as sl_estimates_spread gives it for the samples so far. */
+struct sl_sample sl_plan_next(struct sl_sample_plan *plan, double spread);
 
 /* Fills in `listed` from SimPoint's two files. */
 bool sl_simpoints_read(struct sl_sample_plan *plan, struct sl_error *error);

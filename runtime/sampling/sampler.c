@@ -16,7 +16,7 @@ static void wait_until(struct sl_sampler *sampler, enum sl_sampler_phase phase, 
 static void plan_next(struct sl_sampler *sampler)
 {
     uint64_t warm_up = sampler->plan.sampling->warm_up;
-    sampler->sample = sl_plan_next(&sampler->plan);
+    sampler->sample = sl_plan_next(&sampler->plan, sl_estimates_spread(&sampler->estimates));
     wait_until(sampler, SL_SKIPPING, sl_sat_sub(sampler->sample.start, warm_up, 64));
 }
 
