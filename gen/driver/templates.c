@@ -192,7 +192,7 @@ bool templates_cut(const struct emitted_file *source, struct text bytes, struct 
         if (cut_template(&object, source->templates.items[i], &table))
             continue;
         text_line(&table, "{.code = {NULL}}, /* %s */", source->templates.items[i]);
-        usable = i >= SL_TEMPLATE_FIRST_OP;
+        usable = i >= SL_TEMPLATE_FIRST_OP || !*source->templates.items[i];
     }
     text_line(&table, "};");
     text_append(out, table.data, table.length);

@@ -11,7 +11,8 @@ struct emitted_file {
     struct text text;
     VECTOR(const struct emitted_file *) includes; /* the emitted headers that it names */
 
-    /* A file of templates is not linked. These functions are cut from it into this array. */
+    /* A file of templates is not linked. These functions are cut from it into this array. An
+     * empty name leaves a gap. */
     string_list templates;
     const char *template_table;
 

@@ -116,6 +116,8 @@ emitted_list emit_machine(struct arena *arena, const struct machine *machine, bo
     emit_isa_header(&emitter);
     emit_predictors(&emitter);
     emit_isa(&emitter);
+    if (emitter.splices)
+        emit_common_handlers(&emitter);
     for (enum sl_handler_set set = count_handler_sets(&emitter); set-- > 0;)
         emit_handlers(&emitter, set);
     emit_caches(&emitter);

@@ -36,6 +36,7 @@ void emit_abi(struct emitter *emitter);
 void emit_predictors(struct emitter *emitter);
 void emit_caches(struct emitter *emitter);
 void emit_pipeline(struct text *out, const struct machine *machine);
+void emit_common_handlers(struct emitter *emitter); /* of a simulator that splices */
 void emit_handlers(struct emitter *emitter, enum sl_handler_set set);
 void emit_native(struct emitter *emitter, enum sl_handler_set set,
                  const char *mode_header); /* a part */

@@ -97,13 +97,13 @@ static void drop_all(struct sl_code_cache *code)
         sl_code_clear_jumps(code->machine->cores[core].cpu);
 }
 
-void sl_code_restart(struct sl_code_cache *code, const struct sl_template *templates)
+void sl_code_restart(struct sl_code_cache *code, const struct sl_handlers *handlers)
 {
-    if (code->splicer && templates)
-        sl_splicer_use(code->splicer, templates);
+    if (code->splicer && handlers)
+        sl_splicer_use(code->splicer, handlers);
     else {
         sl_splicer_destroy(code->splicer);
-        code->splicer = sl_splicer_create(templates);
+        code->splicer = sl_splicer_create(handlers);
     }
     drop_all(code);
 }

@@ -35,8 +35,9 @@ struct sl_code_cache;
 struct sl_code_cache *sl_code_create(struct sl_machine *machine);
 void sl_code_destroy(struct sl_code_cache *code);
 
-/* Drops everything. From now on blocks are spliced from TEMPLATES, unless that is NULL. */
-void sl_code_restart(struct sl_code_cache *code, const struct sl_template *templates);
+/* Drops everything. From now on blocks are spliced from the templates of HANDLERS, unless that is
+ * NULL. */
+void sl_code_restart(struct sl_code_cache *code, const struct sl_handlers *handlers);
 
 /* What a core's `jump_skew` is in CONTEXT. */
 static inline uint64_t sl_jump_skew(uint64_t context)

@@ -106,8 +106,9 @@ static bool use_handlers(struct sl_machine *machine, enum sl_mode mode)
     machine->fusions = fusions;
     machine->handlers = handlers;
     machine->handler_set = set;
-    sl_code_restart(machine->code,
-                    machine->options->engine != SL_ENGINE_REFERENCE ? handlers->templates : NULL);
+    sl_code_restart(
+        machine->code,
+        machine->options->engine != SL_ENGINE_REFERENCE && handlers->templates ? handlers : NULL);
     return true;
 }
 

@@ -18,7 +18,7 @@
 #endif
 
 struct sl_splicer {
-    const struct sl_template *templates;
+    const struct sl_handlers *handlers;
     char *memory;
     size_t used;
 };
@@ -30,13 +30,13 @@ struct copy {
     uintptr_t holes[SL_HOLE_ADDRESS];
 };
 
-struct sl_splicer *sl_splicer_create(const struct sl_template *templates)
+struct sl_splicer *sl_splicer_create(const struct sl_handlers *handlers)
 {
-    struct sl_splicer *splicer = templates ? malloc(sizeof *splicer) : NULL;
+    struct sl_splicer *splicer = handlers ? malloc(sizeof *splicer) : NULL;
     if (!splicer)
         return NULL;
     *splicer = (struct sl_splicer){
-        .templates = templates,
+        .handlers = handlers,
         .memory = mmap(NULL, CAPACITY, PROT_READ | PROT_WRITE | PROT_EXEC,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | NEAR_THE_PROGRAM, -1, 0),
     };
@@ -56,9 +56,9 @@ void sl_splicer_destroy(struct sl_splicer *splicer)
     free(splicer);
 }
 
-void sl_splicer_use(struct sl_splicer *splicer, const struct sl_template *templates)
+void sl_splicer_use(struct sl_splicer *splicer, const struct sl_handlers *handlers)
 {
-    splicer->templates = templates;
+    splicer->handlers = handlers;
 }
 
 bool sl_splicer_is_full(const struct sl_splicer *splicer)
@@ -109,8 +109,12 @@ static void place(const struct copy *copy)
 static const struct sl_template *template_of(const struct sl_splicer *splicer,
                                              const struct sl_op_note *note)
 {
-    const struct sl_template *own = &splicer->templates[SL_TEMPLATE_FIRST_OP + note->kind];
-    return own->code[SL_PART_MAIN] ? own : &splicer->templates[SL_TEMPLATE_DIVERT];
+    const struct sl_template *own =
+        &splicer->handlers->templates[SL_TEMPLATE_FIRST_OP + note->kind];
+    const struct sl_template *common = splicer->handlers->common_templates;
+    if (common && !own->code[SL_PART_MAIN])
+        own = &common[SL_TEMPLATE_FIRST_OP + note->kind];
+    return own->code[SL_PART_MAIN] ? own : &splicer->handlers->templates[SL_TEMPLATE_DIVERT];
 }
 
 static struct copy plan(const struct sl_template *template, const struct sl_op *op, uintptr_t main,
@@ -135,7 +139,7 @@ static struct copy plan(const struct sl_template *template, const struct sl_op *
 void sl_splice(struct sl_splicer *splicer, struct sl_op *ops, const struct sl_op *end,
                struct sl_op_note *notes)
 {
-    const struct sl_template *leave = &splicer->templates[SL_TEMPLATE_LEAVE];
+    const struct sl_template *leave = &splicer->handlers->templates[SL_TEMPLATE_LEAVE];
     size_t leave_size = leave->size[SL_PART_MAIN] + leave->size[SL_PART_SIDE];
     size_t main_size = 0, side_size = 0;
     for (size_t i = 0; ops + i < end; i += notes[i].slots) {

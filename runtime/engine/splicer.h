@@ -10,11 +10,12 @@
 
 struct sl_splicer;
 
-/* Gives NULL if TEMPLATES is, or if the host has no executable memory to give. */
-struct sl_splicer *sl_splicer_create(const struct sl_template *templates);
+/* HANDLERS must have templates. Gives NULL if HANDLERS is, or if the host has no executable memory
+ * to give. */
+struct sl_splicer *sl_splicer_create(const struct sl_handlers *handlers);
 void sl_splicer_destroy(struct sl_splicer *splicer);
 
-void sl_splicer_use(struct sl_splicer *splicer, const struct sl_template *templates);
+void sl_splicer_use(struct sl_splicer *splicer, const struct sl_handlers *handlers);
 
 /* Whether half of its memory is used. A block that does not fit the rest stays as it is. */
 bool sl_splicer_is_full(const struct sl_splicer *splicer);

@@ -92,7 +92,8 @@ struct sl_fusion {
 struct sl_handlers {
     const struct sl_fusion *fusions;
     size_t count;
-    const struct sl_template *templates; /* or NULL */
+    const struct sl_template *templates;        /* or NULL */
+    const struct sl_template *common_templates; /* fill the gaps in those; or NULL */
     enum sl_exit (*enter)(const struct sl_op *op, struct sl_cpu *cpu, int64_t budget);
     sl_native_code *leave_native; /* goes from native code to a block in the jump cache */
 };
