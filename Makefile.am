@@ -57,4 +57,5 @@ include tests/replay/local.mk
 include tests/sweep/local.mk
 include tests/system/local.mk
 include tests/timing/local.mk
+include tests/translate/local.mk
 include tests/virtio/local.mk
