@@ -1,6 +1,5 @@
-/* Stands for the definitions that a generated machine makes before it includes handler.h,
- * engine_ops.h, template.h or branch.h, so that tools/lint can check those with every model
- * switched on. */
+/* Stands for the definitions that a generated machine makes before it includes the headers of a
+ * mode, so that tools/lint can check those with every model switched on. */
 #ifndef SIMLOOM_LINT_MACHINE_H
 #define SIMLOOM_LINT_MACHINE_H
 
@@ -15,6 +14,8 @@
 #define SL_FETCH_IS_VIRTUAL 1
 #define SL_DATA_ENTRIES SL_LINE_ENTRIES
 #define SL_RECORDS 0
+#define SL_COUNTS_JUMPS 1
+#define SL_FETCHES_ALL 0
 #define SL_PREDICT(...) predict(__VA_ARGS__)
 #define SL_HAS_DIRECTION_PREDICTOR 1
 #define SL_HAS_TARGET_BUFFER 1

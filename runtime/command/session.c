@@ -171,6 +171,10 @@ static bool start_translator(struct sl_session *session, const struct sl_model *
     if (!sl_parse_count("SIMLOOM_HOT", sl_environment("SIMLOOM_HOT", "0"), &how.hot, error))
         return false;
     how.waits |= how.hot != 0;
+
+    /* A confined guest may be able to write to the cache, and is not to spend the compiler's time.
+     */
+    how.compiles = !options->training && (!options->confine || options->has_engine);
     if ((session->machine_options.translator = sl_translator_create(model, how)))
         return true;
     session->machine_options.engine = SL_ENGINE_THREADED;

@@ -19,10 +19,12 @@ enum argument {
     ARGUMENT_PROGRAM,
     ARGUMENT_DIRECTORY,
     ARGUMENT_NAME,
+    ARGUMENT_NICENESS,
     ARGUMENT_COMPILER,
 };
 
-bool sl_compiler_find(struct sl_compiler *compiler, const struct sl_native_kit *kit)
+bool sl_compiler_find(struct sl_compiler *compiler, const struct sl_native_kit *kit,
+                      bool is_awaited)
 {
     const char *name = sl_environment("SIMLOOM_CC", kit->compiler);
     char *words, *rest, *identity;
@@ -34,6 +36,7 @@ bool sl_compiler_find(struct sl_compiler *compiler, const struct sl_native_kit *
     if (!(compiler->command = command))
         return false;
     command[ARGUMENT_PROGRAM] = SL_SUPERVISOR_NAME;
+    command[ARGUMENT_NICENESS] = is_awaited ? "0" : "19";
     for (char **word = command + ARGUMENT_COMPILER; (*word = strtok_r(words, BLANKS, &rest));
          word++)
         words = NULL;

@@ -18,8 +18,10 @@ struct sl_compilation {
     int lifeline;
 };
 
-/* Looks for the one that SIMLOOM_CC names, or else the kit's. Call sl_compiler_end in any case. */
-bool sl_compiler_find(struct sl_compiler *compiler, const struct sl_native_kit *kit);
+/* Looks for the one that SIMLOOM_CC names, or else the kit's. Unless it IS_AWAITED, it gets only
+ * the time that the host can spare. Call sl_compiler_end in any case. */
+bool sl_compiler_find(struct sl_compiler *compiler, const struct sl_native_kit *kit,
+                      bool is_awaited);
 void sl_compiler_end(struct sl_compiler *compiler);
 
 /* A file for the source, or NULL. */

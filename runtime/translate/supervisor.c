@@ -16,17 +16,15 @@
 #define TICK_MILLISECONDS 2
 #define COMPILING_TICKS (600 * 1000 / TICK_MILLISECONDS)
 #define ENDING_TICKS (100 / TICK_MILLISECONDS)
-#define LEAST_PRIORITY 19
 
-/* The compiler reads the source from its standard input, and has only the time that the host can
- * spare. All its files go to WORK. */
-static pid_t start_compiler(char **command, const char *work)
+/* The compiler reads the source from its standard input. All its files go to WORK. */
+static pid_t start_compiler(char **command, int niceness, const char *work)
 {
     pid_t compiler = fork();
     if (compiler != 0)
         return compiler;
     signal(SIGTERM, SIG_DFL);
-    setpriority(PRIO_PROCESS, 0, LEAST_PRIORITY);
+    setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + niceness);
     if (dup2(SL_SUPERVISOR_SOURCE, STDIN_FILENO) >= 0 && chdir(work) == 0 &&
         setenv("TMPDIR", ".", 1) == 0)
         execv(*command, command);
@@ -55,7 +53,7 @@ static void end_compiler(void)
         tick += !ended && poll(NULL, 0, TICK_MILLISECONDS) == 0;
 }
 
-static void compile(const char *directory, const char *name, char **command)
+static void compile(const char *directory, const char *name, int niceness, char **command)
 {
     char work[PATH_MAX], made[PATH_MAX + sizeof "/a.out"], path[PATH_MAX];
     if (!sl_make_directory(directory) ||
@@ -64,7 +62,7 @@ static void compile(const char *directory, const char *name, char **command)
         !mkdtemp(work))
         return;
     snprintf(made, sizeof made, "%s/a.out", work);
-    bool stored = succeeds(start_compiler(command, work)) && sl_store_seal(made, name) &&
+    bool stored = succeeds(start_compiler(command, niceness, work)) && sl_store_seal(made, name) &&
                   rename(made, path) == 0;
     end_compiler();
     sl_remove_directory(work);
@@ -74,13 +72,13 @@ static void compile(const char *directory, const char *name, char **command)
 
 int sl_supervise(char **arguments)
 {
-    if (getpgrp() != getpid() || !arguments[0] || !arguments[1] || !arguments[2])
+    if (getpgrp() != getpid() || !arguments[0] || !arguments[1] || !arguments[2] || !arguments[3])
         return EXIT_FAILURE;
     closefrom(SL_SUPERVISOR_SOURCE + 1);
     signal(SIGTERM, SIG_IGN);
     signal(SIGHUP, SIG_IGN);
     signal(SIGCHLD, SIG_DFL);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    compile(arguments[0], arguments[1], arguments + 2);
+    compile(arguments[0], arguments[1], (int)strtol(arguments[2], NULL, 10), arguments + 3);
     return kill(0, SIGKILL);
 }

@@ -1,7 +1,7 @@
 /* The process that runs one compiler for a simulator, and outlives neither. It is the simulator's
  * own program, started in a new process group under this name, with the arguments
  *
- *     DIRECTORY NAME COMPILER [ARGUMENT...]
+ *     DIRECTORY NAME NICENESS COMPILER [ARGUMENT...]
  *
  * Its standard input is a pipe that the simulator holds open for as long as it wants the result. */
 #ifndef SIMLOOM_TRANSLATE_SUPERVISOR_H

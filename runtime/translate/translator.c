@@ -76,7 +76,7 @@ struct sl_translator *sl_translator_create(const struct sl_model *model,
             adopt(translator, page, *at);
     }
     translator->has_store =
-        !options.training && sl_compiler_find(&translator->compiler, model->kit) &&
+        options.compiles && sl_compiler_find(&translator->compiler, model->kit, options.waits) &&
         sl_store_start(&translator->store, model, translator->compiler.identity);
     if (translator->has_store || translator->has_native || options.training)
         return translator;

@@ -6,9 +6,10 @@
 #include "engine/code_cache.h"
 
 struct sl_translator_options {
+    bool compiles;        /* and uses the cache */
     bool waits;           /* for each translation */
     uint64_t hot;         /* instructions that a page must run to be translated; or 0 */
-    const char *training; /* or NULL. Nothing is compiled, and the sources go to this directory */
+    const char *training; /* or NULL. The sources go to this directory */
 };
 
 /* Gives NULL if there is neither a compiler nor native code in the simulator. */

@@ -3,14 +3,14 @@
 # a large machine, and prints the tables. Sourced by `run`.
 # shellcheck disable=SC2154
 
-boot_runners=(qemu fast cache)
+boot_runners=(qemu {,translated-}{fast,cache})
 boot_mib=256
 large_mib=16384
 
 # boot_command RUNNER MIB JOB: sets command. Both machines have a disk, a network card that reaches
 # nothing, and a source of entropy. The guest never sleeps, since Simloom would skip that time.
 boot_command() {
-    local append="console=ttyS0 run=\"$3\""
+    local append="console=ttyS0 run=\"$3\"" engine=threaded
     if [ "$1" = qemu ]; then
         command=(qemu-system-riscv64 -M virt -nographic -global virtio-mmio.force-legacy=false
             -object "memory-backend-ram,id=memory,size=$2M,reserve=off" -M memory-backend=memory
@@ -19,7 +19,8 @@ boot_command() {
             -device "virtio-blk-device,drive=disk" -device virtio-rng-device
             -netdev "user,id=net,restrict=on" -device "virtio-net-device,netdev=net")
     else
-        command=("./virt$2.simulator" --engine threaded --mode "$1" --quiet --stats "boot.$1.json"
+        [[ $1 != translated-* ]] || engine=translated
+        command=("./virt$2.simulator" --engine "$engine" --mode "${1#*-}" --quiet --stats "boot.$1.json"
             --bios linux/fw_jump.bin --kernel linux/Image --initrd linux/initrd.cpio
             --disk linux/disk.img --append "$append")
     fi
@@ -38,13 +39,16 @@ measure_boots() {
         progress "boot, round $round of $rounds"
         for runner in "${boot_runners[@]}"; do
             boot_command "$runner" "$boot_mib" "sqlite3 :memory: 'SELECT 6 * 7'"
+            [[ $round$runner != 1translated-* ]] || timed "boot.$runner" "${command[@]}"
             timed "boot.$runner" "${command[@]}"
             printed "boot.$runner" 42
             ((${best[$runner]:-$elapsed} < elapsed)) || best[$runner]=$elapsed
         done
     done
     echo "qemu ${best[qemu]}"
-    for runner in fast cache; do
+    for runner in "${boot_runners[@]:1}"; do
+        [ "$(jq .stats "boot.$runner.json")" = "$(jq .stats "boot.${runner#*-}.json")" ] ||
+            die "$PWD/boot.$runner.json has other statistics than the threaded engine's"
         echo "$runner ${best[$runner]} $(jq .stats.instructions "boot.$runner.json")"
     done
 }
@@ -86,14 +90,14 @@ report_boot() {
     printf '\nFrom reset to sqlite3 and power-off, beside %s. Least of %s round(s).\n\n' \
         "$(qemu-system-riscv64 --version | awk 'NR == 1 { print "qemu-system", $4 }')" "$rounds"
     awk 'BEGIN {
-        target["fast"] = 1.5
-        target["cache"] = 3
-        format = "%-6s %12s %8s %11s %7s%s\n"
+        target["fast"] = target["translated-fast"] = 1.5
+        target["cache"] = target["translated-cache"] = 3
+        format = "%-16s %12s %8s %11s %7s%s\n"
         printf format, "", "instructions", "time", "time/qemu", "at most", ""
     }
     $1 == "qemu" {
         base = $2
-        printf "%-6s %21s\n", $1, sprintf("%.2f s", $2 / 1e6)
+        printf "%-16s %21s\n", $1, sprintf("%.2f s", $2 / 1e6)
         next
     }
     {

@@ -21,23 +21,28 @@ prepare_isas() {
     done
 }
 
-# Prints a line for each machine: WORKLOAD, the machine, its instructions and its least time.
+# Prints a line for each machine: WORKLOAD, the machine, its instructions and its least times,
+# threaded and translated.
 measure_isas() {
-    local workload=$1 round name
+    local workload=$1 round name engine
     local -A best=()
     timed "$workload.qemu" qemu-riscv64 "./$workload.rv64"
     for ((round = 1; round <= rounds; round++)); do
         progress "$workload, round $round of $rounds"
         for name in "${isa_machines[@]}"; do
-            timed "$workload.$name" "./$name.simulator" --engine threaded --mode fast --quiet \
-                --stats "$workload.$name.json" "./$workload.$name"
-            cmp -s "$workload.qemu.out" "$workload.$name.out" ||
-                die "$PWD/$workload.$name.out differs from $workload.qemu.out"
-            ((${best[$name]:-$elapsed} < elapsed)) || best[$name]=$elapsed
+            ((round > 1)) || timed "$workload.$name" "./$name.simulator" --engine translated --mode fast "./$workload.$name"
+            for engine in threaded translated; do
+                timed "$workload.$name" "./$name.simulator" --engine $engine --mode fast --quiet \
+                    --stats "$workload.$name.json" "./$workload.$name"
+                cmp -s "$workload.qemu.out" "$workload.$name.out" ||
+                    die "$PWD/$workload.$name.out differs from $workload.qemu.out"
+                ((${best[$name.$engine]:-$elapsed} < elapsed)) || best[$name.$engine]=$elapsed
+            done
         done
     done
     for name in "${isa_machines[@]}"; do
-        echo "$workload $name $(jq .stats.instructions "$workload.$name.json") ${best[$name]}"
+        echo "$workload $name $(jq .stats.instructions "$workload.$name.json")" \
+            "${best[$name.threaded]} ${best[$name.translated]}"
     done
 }
 
@@ -46,11 +51,11 @@ report_isas() {
     prepare_isas
     for workload in "${isa_workloads[@]}"; do measure_isas "$workload"; done >isa-measurements
 
-    printf '\nThe same source on each ISA, threaded and fast. Least of %s round(s).\n\n' "$rounds"
+    printf '\nThe same source on each ISA, in fast mode: threaded, and then translated. Least of %s round(s).\n\n' "$rounds"
     awk -v target=0.7 'BEGIN {
-        format = "%-9s %-8s %12s %8s %11s %10s %7s%s\n"
+        format = "%-9s %-8s %12s %8s %11s %10s %7s%-8s %10s %6s\n"
         printf format, "workload", "machine", "instructions", "time", "million/s", "rate/rv64",
-            "target", ""
+            "target", "", "translated", "gain"
     }
     {
         rate = $3 / $4
@@ -58,6 +63,7 @@ report_isas() {
             base = rate
         printf format, $1, $2, sprintf("%.0f M", $3 / 1e6), sprintf("%.2f s", $4 / 1e6),
             sprintf("%.0f", rate), sprintf("%.2f", rate / base),
-            ($2 == "rv64" ? "" : sprintf("%.2f", target)), (rate < target * base ? "  missed" : "")
+            ($2 == "rv64" ? "" : sprintf("%.2f", target)), (rate < target * base ? "  missed" : ""),
+            sprintf("%.0f", $3 / $5), sprintf("%.2f", $4 / $5)
     }' isa-measurements
 }

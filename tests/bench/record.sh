@@ -12,14 +12,14 @@ measure_recording() {
     for ((round = 1; round <= rounds; round++)); do
         progress "$workload with a record, round $round of $rounds"
         for runner in fast record cache; do
-            choose_command "$workload" $runner
+            choose_command "$workload" threaded-$runner
             timed "$workload.$runner" "${command[@]}"
             cmp -s "$workload.fast.out" "$workload.$runner.out" ||
                 die "$PWD/$workload.$runner.out differs from $workload.fast.out"
             ((${best[$runner]:-$elapsed} < elapsed)) || best[$runner]=$elapsed
         done
     done
-    echo "$workload $(jq .stats.instructions "$workload.fast.json") ${best[fast]} ${best[record]} ${best[cache]}"
+    echo "$workload $(jq .stats.instructions "$workload.threaded-fast.json") ${best[fast]} ${best[record]} ${best[cache]}"
 }
 
 # Sets command to the sysroot, the program and the arguments of WORKLOAD.
@@ -77,7 +77,7 @@ report_record() {
     local workload runner
     prepare_workloads
     for runner in fast record; do
-        choose_simulator $runner
+        choose_simulator threaded-$runner
         timed warm-up "${command[@]}" ./empty.riscv64
     done
     for workload; do measure_recording "$workload"; done >record-measurements

@@ -2,7 +2,7 @@
 # Times each workload under Simloom and its peers, and prints the table. Sourced by `run`.
 # shellcheck disable=SC2154
 
-runners=(qemu fast cachegrind cache tlbs)
+runners=(qemu {,threaded-,cold-}fast cachegrind {,threaded-,cold-}cache {,threaded-}tlbs)
 
 # Fills the working directory: guest/ and native/ are sysroots of the same Debian packages.
 prepare_workloads() {
@@ -37,9 +37,21 @@ choose_native_programs() {
     fi
 }
 
-# Sets command to the start of the command line of one of Simloom's runners.
+# Sets command to the start of the command line of one of Simloom's runners. A cold one has a cache
+# with the simulators, and no translations.
 choose_simulator() {
-    command=(simloom run rv64 --engine threaded --quiet)
+    command=(simloom run rv64 --quiet)
+    case $1 in
+    threaded-*) command+=(--engine threaded) ;;
+    waiting-*) command+=(--engine translated) ;;
+    cold-*)
+        rm -rf cold-cache
+        mkdir cold-cache
+        ln -s "$SIMLOOM_CACHE/built" cold-cache
+        command=(env SIMLOOM_CACHE="$PWD/cold-cache" "${command[@]}")
+        ;;
+    esac
+    set -- "${1#@(threaded|waiting|cold)-}"
     case $1 in
     tlbs) command+=(--set tlbs=split_tlbs --only "itlb,dtlb,l2tlb") ;;
     record) command+=(--mode fast --record) ;;
@@ -79,25 +91,37 @@ choose_command() {
     esac
 }
 
-# Prints WORKLOAD, its instruction count, and each runner's least time. The runners take turns, so
-# that a slow spell of the host does not fall on one of them.
+# checked_run WORKLOAD RUNNER: it must give qemu's output, and every engine the same statistics.
+checked_run() {
+    local first=$1.waiting-${2#*-}.json
+    choose_command "$1" "$2"
+    timed "$1.$2" "${command[@]}"
+    cmp -s "$1.qemu.out" "$1.$2.out" || die "$PWD/$1.$2.out differs from $1.qemu.out"
+    [[ ! -e $first || $(jq .stats "$first") = "$(jq .stats "$1.$2.json")" ]] ||
+        die "$PWD/$1.$2.json has other statistics than $first"
+}
+
+# Prints WORKLOAD with its instruction count, and with each runner's least time. The runners take
+# turns, so that a slow spell of the host does not fall on one of them.
 measure_workload() {
-    local workload=$1 round runner instructions
+    local workload=$1 round runner
     local -A best=()
+    progress "translating $workload"
+    rm -rf "$SIMLOOM_CACHE/translated" "$workload".*.json
+    for runner in qemu waiting-{fast,cache,tlbs}; do
+        checked_run "$workload" "$runner"
+        best[$runner]=$elapsed
+    done
     for ((round = 1; round <= rounds; round++)); do
         progress "$workload, round $round of $rounds"
         for runner in "${runners[@]}"; do
-            choose_command "$workload" "$runner"
+            checked_run "$workload" "$runner"
             ((round > 1)) || record_command
-            timed "$workload.$runner" "${command[@]}"
-            cmp -s "$workload.qemu.out" "$workload.$runner.out" ||
-                die "$PWD/$workload.$runner.out differs from $workload.qemu.out"
-            ((${best[$runner]:-$elapsed} < elapsed)) || best[$runner]=$elapsed
+            ((round > 1 && ${best[$runner]:-0} < elapsed)) || best[$runner]=$elapsed
         done
     done
-    instructions=$(jq .stats.instructions "$workload.fast.json")
-    echo "$workload $instructions ${best[qemu]} ${best[fast]} ${best[cachegrind]} ${best[cache]}" \
-        "${best[tlbs]}"
+    echo "$workload instructions $(jq .stats.instructions "$workload.fast.json")"
+    for runner in "${!best[@]}"; do echo "$workload $runner ${best[$runner]}"; done
 }
 
 record_command() {
@@ -118,10 +142,9 @@ report_speed() {
     for workload; do measure_workload "$workload"; done >measurements
 
     echo
-    echo "Least wall time of $rounds round(s). Ratios are speeds: above 1, Simloom is faster."
+    echo "Least wall time of $rounds round(s). A ratio is of the two times that it names."
     [ -n "$native_bin" ] ||
         echo "Cachegrind ran the installed lua5.4, bzip2 and sqlite3, whose versions may differ."
-    echo
     awk -f "$here/table.awk" measurements
     echo
     echo "The programs, inputs and command lines are in $PWD."

@@ -1,45 +1,56 @@
-# Formats the measurements. A line holds a workload's name, its guest instructions, and its
-# microseconds under qemu, Simloom's fast mode, Cachegrind, Simloom's cache mode and its TLBs alone.
-function row(name, instructions, qemu, fast, fast_mips, fast_ratio, grind, cache, cache_mips,
-             cache_ratio) {
-    printf "%-14s %12s  %7s %7s %6s %9s  %10s %7s %6s %16s\n", name, instructions, qemu, fast,
-        fast_mips, fast_ratio, grind, cache, cache_mips, cache_ratio
-}
-
-function tlb_row(name, fast, tlbs, slowdown) {
-    return sprintf("%-14s %7s %10s %15s\n", name, fast, tlbs, slowdown)
-}
-
+# Formats the measurements. A line holds a workload's name, a runner of speed.sh or `instructions`,
+# and its microseconds or that count.
 function seconds(microseconds) {
     if (microseconds < 1e6)
         too_short = 1
     return sprintf("%.2f s", microseconds / 1e6)
 }
 
-function ratio(value) {
-    return sprintf("%.2f", value)
+# COLUMNS has words: a runner for its time, or two with a slash for the ratio of their times.
+function table(title, columns, targets,    count, column, target, pair, logs, i, w, value) {
+    count = split(columns, column, " ")
+    split(targets, target, " ")
+    printf "\n%s\n\n%-14s", title, "workload"
+    for (i = 1; i <= count; i++)
+        printf " %" width(column[i]) "s", column[i]
+    for (w = 1; w <= workloads; w++) {
+        printf "\n%-14s", names[w]
+        for (i = 1; i <= count; i++) {
+            if (split(column[i], pair, "/") == 2) {
+                value = figure[names[w], pair[1]] / figure[names[w], pair[2]]
+                logs[i] += log(value)
+                value = sprintf("%.2f", value)
+            } else {
+                value = figure[names[w], column[i]]
+                value = column[i] == "instructions" ? sprintf("%.0f M", value / 1e6) : seconds(value)
+            }
+            printf " %" width(column[i]) "s", value
+        }
+    }
+    printf "\n%-14s", "geometric mean"
+    for (i = 1; i <= count; i++)
+        printf " %" width(column[i]) "s", (column[i] ~ /\// ? sprintf("%.2f", exp(logs[i] / workloads)) : "")
+    printf "\n%-14s", "target"
+    for (i = 1; i <= count; i++)
+        printf " %" width(column[i]) "s", (target[i] == "-" ? "" : target[i])
+    print ""
 }
 
-BEGIN {
-    row("workload", "instructions", "qemu", "fast", "MIPS", "fast/qemu", "Cachegrind", "cache",
-        "MIPS", "cache/Cachegrind")
+function width(column) {
+    return length(column) > 8 ? length(column) : 8
 }
 
-{
-    row($1, sprintf("%.0f M", $2 / 1e6), seconds($3), seconds($4), sprintf("%.0f", $2 / $4),
-        ratio($3 / $4), seconds($5), seconds($6), sprintf("%.0f", $2 / $6), ratio($5 / $6))
-    fast_logs += log($3 / $4)
-    cache_logs += log($5 / $6)
-    tlb_rows = tlb_rows tlb_row($1, seconds($4), seconds($7), ratio($7 / $4))
-    tlb_logs += log($7 / $4)
-}
+$2 == "instructions" { names[++workloads] = $1 }
+{ figure[$1, $2] = $3 }
 
 END {
-    row("geometric mean", "", "", "", "", ratio(exp(fast_logs / NR)), "", "", "",
-        ratio(exp(cache_logs / NR)))
-    row("target", "", "", "", "", ratio(0.55), "", "", "", ratio(2))
-    printf "\n%s%s%s%s", tlb_row("workload", "fast", "TLBs alone", "time over fast"), tlb_rows,
-        tlb_row("geometric mean", "", "", ratio(exp(tlb_logs / NR))), tlb_row("at most", "", "", 1.25)
+    table("The default engine, with its translations cached.",
+        "instructions qemu fast qemu/fast cachegrind cache cachegrind/cache", "- - - >=1.2 - - >=4")
+    table("The threaded engine.",
+        "threaded-fast qemu/threaded-fast threaded-cache cachegrind/threaded-cache", "- >=0.55 - >=2")
+    table("With no translations cached: the default engine, and one run that waits for them all.",
+        "cold-fast/threaded-fast cold-cache/threaded-cache waiting-fast waiting-cache", "<=1.1 <=1.1 - -")
+    table("TLBs alone.", "threaded-tlbs threaded-tlbs/threaded-fast tlbs tlbs/fast", "- <=1.25 - <=1.25")
     if (too_short)
         print "\nA time is under a second, so start-up weighs on its ratio."
 }

@@ -14,14 +14,14 @@ measure_timed() {
     local line=("$least")
     for mode in inorder ooo sample-cache sample-record; do
         progress "$workload in $mode mode"
-        choose_command "$workload" "$mode"
+        choose_command "$workload" "threaded-$mode"
         timed "$workload.$mode" "${command[@]}"
         cmp -s "$workload.qemu.out" "$workload.$mode.out" ||
             die "$PWD/$workload.$mode.out differs from $workload.qemu.out"
-        line+=("$elapsed" "$(jq .stats.cycles "$workload.$mode.json")")
+        line+=("$elapsed" "$(jq .stats.cycles "$workload.threaded-$mode.json")")
     done
-    echo "$workload $(jq .stats.instructions "$workload.ooo.json") ${line[*]}" \
-        "$(jq '.stats["cycles.ci95"]' "$workload".sample-{cache,record}.json | xargs)"
+    echo "$workload $(jq .stats.instructions "$workload.threaded-ooo.json") ${line[*]}" \
+        "$(jq '.stats["cycles.ci95"]' "$workload".threaded-sample-{cache,record}.json | xargs)"
 }
 
 # report_timed WORKLOAD...

@@ -60,7 +60,7 @@ SL_INLINE void sl_native_save(SL_UNUSED struct sl_cpu *cpu)
         uint64_t clock = step.clock;                                                               \
         step.state = own->state;                                                                   \
         step.in_streak = is_covered;                                                               \
-        step.host_offset = is_covered ? own->host_offset : 0;                                      \
+        step.host_offset = (is_covered) ? own->host_offset : 0;                                    \
         step.pc = SL_PAGE + site->offset;                                                          \
         step.next_pc = step.pc + site->length;                                                     \
         execute_##name(&step, &operands);                                                          \
@@ -233,7 +233,7 @@ SL_INLINE bool sl_native_charge(SL_UNUSED struct sl_cpu *cpu, int64_t amount)
 /* Charges the budget, and goes to ADDRESS through the jump cache. */
 #define SL_LEAVE(retired, conditionals, address, end)                                              \
     {                                                                                              \
-        uint64_t pc = address, twice = sl_opaque(2 * SL_JUMP_INDEX(SL_CPU, pc));                   \
+        uint64_t pc = (address), twice = sl_opaque(2 * SL_JUMP_INDEX(SL_CPU, pc));                 \
         if (SL_CHARGE(retired, conditionals) ||                                                    \
             SL_UNLIKELY(SL_AT(&SL_CPU->jumps->pc, twice * (sizeof *SL_CPU->jumps / 2)) != pc))     \
             SL_STOP(pc, end)                                                                       \

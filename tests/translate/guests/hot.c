@@ -1,6 +1,7 @@
 /* Makes code hot, and then does to it what native code finds hardest. It checks its results, and
  * prints a sum that depends on the counters. */
 #include <fenv.h>
+#include <inttypes.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stddef.h>
@@ -163,6 +164,6 @@ int main(void)
     for (int i = 0; i < 2; i++)
         CHECK(pthread_join(others[i], NULL) == 0);
     CHECK(shared[1] == 10 * ROUNDS);
-    printf("sum %llu\n", (unsigned long long)(sum + shared[0]));
+    printf("sum %" PRIu64 "\n", sum + shared[0]);
     return 0;
 }
