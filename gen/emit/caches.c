@@ -208,6 +208,11 @@ void emit_caches(struct emitter *emitter)
     entry_list entries = inner_entries(emitter->arena, &machine->hierarchy);
     emit_begin(emitter, "caches.c", "The caches and TLBs");
     struct text *out = emitter->out;
+    text_line(
+        out,
+        "#define SL_MAY_BE_COHERENT %d\n#define SL_MAY_PREFETCH %d\n#define SL_MAY_HAVE_TLBS %d",
+        machine->hierarchy.protocol != NULL, hierarchy_has_prefetcher(&machine->hierarchy),
+        machine->hierarchy.paging.has_tlbs);
     text_line(out,
               "#include \"simloom/caches/dma.h\"\n#include \"simloom/caches/first_level.h\"\n");
     emit_cache_state(out, machine);

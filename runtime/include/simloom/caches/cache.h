@@ -22,7 +22,7 @@ SL_INLINE void sl_count_write(const struct sl_cache_shape *shape, struct sl_own_
 {
     if (shape->counts_passed)
         sl_count(shape->levels, &sl_counters(shape, own)->passed[1], true);
-    if (shape != shape->levels->boundary)
+    if (!SL_MAY_BE_COHERENT || shape != shape->levels->boundary)
         return;
     sl_count(shape->levels, &own->coherence.writebacks, true);
     if (shape->levels->interconnect->has_directory)
@@ -118,7 +118,8 @@ SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, struct sl_o
     bool was_dirty = shape->inclusion == SL_INCLUSIVE && evicted && shape->recall(own, evicted - 1);
     *tag = line + 1;
     shape->fill(sl_policy_state(shape, own, set), context, way);
-    sl_filter_note(shape, own, set, way, sl_filter_row(shape, line));
+    if (SL_MAY_BE_COHERENT)
+        sl_filter_note(shape, own, set, way, sl_filter_row(shape, line));
     if (shape->states)
         SL_WAYS(uint8_t, shape, own, states, set)[way] = 0;
     if (shape->prefetcher)
@@ -134,7 +135,8 @@ SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, struct sl_o
         sl_pass_line(shape, own, evicted - 1, SL_ACCESS_VICTIM | (was_dirty ? SL_ACCESS_WRITE : 0));
     else if (was_dirty)
         sl_pass_line(shape, own, evicted - 1, SL_ACCESS_WRITE);
-    sl_depart(shape, own, evicted - 1, state);
+    if (SL_MAY_BE_COHERENT)
+        sl_depart(shape, own, evicted - 1, state);
     return way;
 }
 
@@ -181,14 +183,14 @@ SL_INLINE uint64_t sl_cache_access(const struct sl_cache_shape *shape, struct sl
     struct sl_policy_context context = sl_context_at(shape, own, now);
     uint64_t line = address >> shape->line_shift;
     bool write = access & SL_ACCESS_WRITE;
-    if (access & SL_ACCESS_PREFETCH) {
+    if (SL_MAY_PREFETCH && access & SL_ACCESS_PREFETCH) {
         sl_note_line(shape, own, line, SL_LINE_INSERTED);
         sl_counters(shape, own)->prefetches++;
         return sl_cache_fill(shape, own, &context, line, access);
     }
     if (shape->serves)
         sl_note_line(shape, own, line, sl_event_for(shape, access, way));
-    if (shape->prefetcher && access & SL_ACCESS_WAITED)
+    if (SL_MAY_PREFETCH && shape->prefetcher && access & SL_ACCESS_WAITED)
         sl_train(shape, own, &context, address, way);
     if (way < shape->ways) {
         shape->hit(sl_policy_state(shape, own, line % shape->sets), &context, way);

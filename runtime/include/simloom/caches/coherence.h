@@ -210,8 +210,9 @@ SL_INLINE uint64_t sl_enter(const struct sl_cache_shape *shape, struct sl_own_ca
     const struct sl_levels *levels = shape->levels;
     uint64_t line = address >> shape->line_shift, set = line % shape->sets;
     uint64_t way = sl_find_line(shape, own, line);
-    if (!shape->states || (way < shape->ways &&
-                           (!(access & SL_ACCESS_WRITE) || sl_is_writable(shape, own, set, way))))
+    if (!SL_MAY_BE_COHERENT || !shape->states ||
+        (way < shape->ways &&
+         (!(access & SL_ACCESS_WRITE) || sl_is_writable(shape, own, set, way))))
         return sl_cache_access(shape, own, address, access, now, way);
 
     bool alone = levels->coherent_count == 1;

@@ -139,7 +139,7 @@ SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu 
     cpu->last_host_offset = page->host_offset;
 
     struct sl_pass pass = {&own->idle_stamp, &own->idle_stamp, NULL, true};
-    if (sl_uses_tlb(levels, side, page))
+    if (SL_MAY_HAVE_TLBS && sl_uses_tlb(levels, side, page))
         pass.page_stamp = sl_tlb_enter(side->tlb, own, address, write ? SL_FOR_STORE : SL_FOR_LOAD,
                                        cpu->data_clock + 1);
     if (levels->has_prefetchers)
@@ -182,7 +182,7 @@ SL_INLINE void sl_fetch_access(const struct sl_levels *levels, struct sl_cpu *cp
 
     struct sl_pass pass = {&own->idle_stamp, &own->idle_stamp, NULL, false};
     uint64_t now = ++cpu->fetch_clock;
-    if (sl_uses_tlb(levels, side, page))
+    if (SL_MAY_HAVE_TLBS && sl_uses_tlb(levels, side, page))
         pass.page_stamp =
             sl_tlb_enter(side->tlb, own, address, SL_FOR_FETCH,
                          sl_serves_data(side->tlb) ? sl_extra_tick(side->tlb, own) : now);

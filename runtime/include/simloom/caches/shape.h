@@ -10,6 +10,14 @@
 #include "simloom/bits.h"
 #include "simloom/hierarchy.h"
 
+/* The shapes say the same, but the compiler sees those only after it has worked through all that a
+ * function could do. So generated code defines these first, which halves the time to compile it. */
+#ifndef SL_MAY_BE_COHERENT
+#define SL_MAY_BE_COHERENT true
+#define SL_MAY_PREFETCH true
+#define SL_MAY_HAVE_TLBS true
+#endif
+
 /* Which lines may be in the STC, as the generator derived it from the policy's `hit`. */
 enum sl_bypass {
     SL_BYPASS_NEVER,
