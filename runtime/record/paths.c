@@ -78,7 +78,8 @@ static SL_OUT_OF_LINE void turn_epochs(struct sl_cpu *cpu, enum sl_purpose purpo
 }
 
 /* Before an access takes the next time for SLOT: gives the history what the block's earlier epoch
- * has left. A read before the last write adds nothing to that. */
+ * has left. A read before the last write adds nothing to that. The gaps between samples need no
+ * history, since they are short and the caches keep what came before. */
 SL_INLINE void keep_history(struct sl_cpu *cpu, struct sl_mtr_page *page, uint32_t slot,
                             enum sl_purpose purpose)
 {
@@ -88,7 +89,7 @@ SL_INLINE void keep_history(struct sl_cpu *cpu, struct sl_mtr_page *page, uint32
     uint64_t read = page->times[first];
     uint64_t write = purpose == SL_FOR_FETCH ? 0 : page->times[first + 1];
     uint64_t written = write & ~SL_MTR_KEPT, latest = read > written ? read : written;
-    if (latest > epochs->after[0])
+    if (latest > epochs->after[0] || cpu->machine->options->recording == SL_RECORDING_GAPS)
         return;
     if (SL_UNLIKELY(epochs->blocks[0] >= SL_SHORTEST_EPOCH))
         turn_epochs(cpu, purpose);

@@ -123,7 +123,7 @@ static void keep_events(const struct stored_mtr *stored, const struct sl_mtr_eve
                            stored->mtr->all.count * slots + (uint64_t)SL_SCALES * SL_RING_SIZE);
     for (size_t done = 0, part; done < count && !archive->failed; done += part) {
         part = sl_lesser(count - done, PLACES_AT_ONCE);
-        for (size_t i = 0; !archive->restoring && i < part; i++) {
+        for (size_t i = 0; events && i < part; i++) {
             places[i] = events[done + i].page * slots + events[done + i].slot;
             homes[i] = events[done + i].home;
         }
