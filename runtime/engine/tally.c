@@ -156,14 +156,6 @@ uint64_t sl_tally_elapsed_cycles(const struct sl_machine *machine)
     return sl_machine_elapsed_cycles(machine) - machine->turns.counted_from;
 }
 
-static uint64_t *sampled_misses(const struct sl_machine *machine, unsigned core,
-                                const struct sl_cache_summary *cache)
-{
-    return machine->caches && cache->sampled_misses && sl_core_has(core, cache)
-               ? (void *)(sl_cache_storage(machine->cores[core].cpu, cache) + cache->sampled_misses)
-               : NULL;
-}
-
 /* The sampled granules of the period are taken for a random sample of all of them. */
 double sl_tally_miss_interval(const struct sl_machine *machine, size_t cache)
 {
@@ -176,8 +168,8 @@ double sl_tally_miss_interval(const struct sl_machine *machine, size_t cache)
     for (uint64_t group = 0; group < sample->period / sample->weight; group++) {
         uint64_t total = 0;
         for (unsigned i = 0; i < sl_machine_node_count(machine) * cores; i++) {
-            const uint64_t *misses = sampled_misses(sl_machine_node(machine, i / cores), i % cores,
-                                                    &hierarchy->caches[cache]);
+            const uint64_t *misses = sl_sampled_misses(sl_machine_node(machine, i / cores),
+                                                       i % cores, &hierarchy->caches[cache]);
             total += misses ? misses[group] : 0;
         }
         sl_samples_add(&samples, (double)total);
@@ -196,7 +188,7 @@ void sl_tally_forget_misses(struct sl_machine *machine)
     const struct sl_hierarchy *hierarchy = machine->model->hierarchy;
     for (unsigned core = 0; core < machine->model->cores; core++) {
         for (size_t i = 0; i < hierarchy->count; i++) {
-            uint64_t *misses = sampled_misses(machine, core, &hierarchy->caches[i]);
+            uint64_t *misses = sl_sampled_misses(machine, core, &hierarchy->caches[i]);
             if (misses)
                 memset(misses, 0,
                        hierarchy->sample.period / hierarchy->sample.weight * sizeof *misses);

@@ -39,7 +39,8 @@ struct sl_epochs {
     uint32_t blocks[SL_SCALES];
 };
 
-/* Ends those that are full, after time NOW. An epoch never outlasts a longer one. */
+/* Ends those that are full, after time NOW. An epoch never outlasts a longer one. It must
+ * not be inline: GCC 12 then has its caller go on with the old counts. */
 void sl_epochs_turn(struct sl_epochs *epochs, uint64_t now);
 
 /* Counts a block that is new to the shortest epoch, and was last touched at LATEST. Gives the

@@ -107,17 +107,14 @@ measure_workload() {
     local workload=$1 round runner
     local -A best=()
     progress "translating $workload"
-    rm -rf "$SIMLOOM_CACHE/translated" "$workload".*.json
-    for runner in qemu waiting-{fast,cache,tlbs}; do
-        checked_run "$workload" "$runner"
-        best[$runner]=$elapsed
-    done
+    rm -f "$workload".*.json
+    for runner in qemu waiting-{fast,cache,tlbs}; do checked_run "$workload" "$runner"; done
     for ((round = 1; round <= rounds; round++)); do
         progress "$workload, round $round of $rounds"
         for runner in "${runners[@]}"; do
             checked_run "$workload" "$runner"
             ((round > 1)) || record_command
-            ((round > 1 && ${best[$runner]:-0} < elapsed)) || best[$runner]=$elapsed
+            ((${best[$runner]:-$elapsed} < elapsed)) || best[$runner]=$elapsed
         done
     done
     echo "$workload instructions $(jq .stats.instructions "$workload.fast.json")"

@@ -48,8 +48,8 @@ END {
         "instructions qemu fast qemu/fast cachegrind cache cachegrind/cache", "- - - >=1.2 - - >=4")
     table("The threaded engine.",
         "threaded-fast qemu/threaded-fast threaded-cache cachegrind/threaded-cache", "- >=0.55 - >=2")
-    table("With no translations cached: the default engine, and one run that waits for them all.",
-        "cold-fast/threaded-fast cold-cache/threaded-cache waiting-fast waiting-cache", "<=1.1 <=1.1 - -")
+    table("The default engine, with no translations cached.",
+        "cold-fast/threaded-fast cold-cache/threaded-cache", "<=1.1 <=1.1")
     table("TLBs alone.", "threaded-tlbs threaded-tlbs/threaded-fast tlbs tlbs/fast", "- <=1.25 - <=1.25")
     if (too_short)
         print "\nA time is under a second, so start-up weighs on its ratio."

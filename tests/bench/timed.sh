@@ -11,17 +11,19 @@ measure_timed() {
         timed "$workload.qemu" "${command[@]}"
         ((${least:-$elapsed} < elapsed)) || least=$elapsed
     done
+    choose_command "$workload" waiting-cache
+    timed warm-up "${command[@]}"
     local line=("$least")
-    for mode in inorder ooo sample-cache sample-record; do
+    for mode in inorder ooo sample-cache threaded-sample-record; do
         progress "$workload in $mode mode"
-        choose_command "$workload" "threaded-$mode"
+        choose_command "$workload" "$mode"
         timed "$workload.$mode" "${command[@]}"
         cmp -s "$workload.qemu.out" "$workload.$mode.out" ||
             die "$PWD/$workload.$mode.out differs from $workload.qemu.out"
-        line+=("$elapsed" "$(jq .stats.cycles "$workload.threaded-$mode.json")")
+        line+=("$elapsed" "$(jq .stats.cycles "$workload.$mode.json")")
     done
-    echo "$workload $(jq .stats.instructions "$workload.threaded-ooo.json") ${line[*]}" \
-        "$(jq '.stats["cycles.ci95"]' "$workload".threaded-sample-{cache,record}.json | xargs)"
+    echo "$workload $(jq .stats.instructions "$workload.ooo.json") ${line[*]}" \
+        "$(jq '.stats["cycles.ci95"]' "$workload".{sample-cache,threaded-sample-record}.json | xargs)"
 }
 
 # report_timed WORKLOAD...
