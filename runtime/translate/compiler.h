@@ -3,6 +3,7 @@
 #define SIMLOOM_TRANSLATE_COMPILER_H
 
 #include <stdio.h>
+#include <sys/types.h>
 
 #include "translate/store.h"
 

@@ -3,8 +3,6 @@
 #ifndef SIMLOOM_TRANSLATE_PAGES_H
 #define SIMLOOM_TRANSLATE_PAGES_H
 
-#include <sys/types.h>
-
 #include "engine/machine.h"
 
 #define SL_HOT_BUCKETS 4096
@@ -13,7 +11,7 @@ struct sl_hot_page {
     uint64_t hash[2];
     enum sl_handler_set set;
     const struct sl_native_page *native; /* or NULL */
-    ino_t file;                          /* that it was loaded from, or 0 */
+    uint64_t checksum;                   /* of the file that it was loaded from, or 0 */
 
     uint64_t heat;     /* about how many instructions it has run that were not native */
     unsigned attempts; /* to translate it */

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -43,15 +44,24 @@ struct sl_cache_name sl_store_name(struct sl_store *store, const struct sl_hot_p
     return sl_cache_name_of(inputs, sizeof inputs / sizeof *inputs);
 }
 
-/* Of the first SIZE bytes of FILE, which is to have NAME. */
-static bool find_checksum(int file, off_t size, const char *name, uint64_t *checksum)
+struct contents {
+    char *bytes; /* NULL if they could not be read */
+    size_t size;
+};
+
+static struct contents read_whole(int file, off_t size)
 {
-    void *bytes = size > 0 && size <= MOST_BYTES ? malloc(size) : NULL;
-    bool is_read = bytes && pread(file, bytes, size, 0) == size;
-    if (is_read)
-        *checksum = XXH3_64bits_withSeed(bytes, size, XXH3_64bits(name, strlen(name)));
+    char *bytes = size > 0 && size <= MOST_BYTES ? malloc(size) : NULL;
+    if (bytes && pread(file, bytes, size, 0) == size)
+        return (struct contents){bytes, size};
     free(bytes);
-    return is_read;
+    return (struct contents){0};
+}
+
+/* Of a library that is to have NAME. */
+static uint64_t checksum_of(struct contents library, const char *name)
+{
+    return XXH3_64bits_withSeed(library.bytes, library.size, XXH3_64bits(name, strlen(name)));
 }
 
 bool sl_store_seal(const char *path, const char *name)
@@ -59,62 +69,77 @@ bool sl_store_seal(const char *path, const char *name)
     int file = open(path, O_RDWR | O_CLOEXEC);
     if (file < 0)
         return false;
-    off_t size = lseek(file, 0, SEEK_END);
-    uint64_t checksum;
-    bool sealed = find_checksum(file, size, name, &checksum) &&
-                  write(file, &checksum, sizeof checksum) == sizeof checksum &&
+    struct contents library = read_whole(file, lseek(file, 0, SEEK_END));
+    uint64_t checksum = library.bytes ? checksum_of(library, name) : 0;
+    bool sealed = library.bytes && write(file, &checksum, sizeof checksum) == sizeof checksum &&
                   fchmod(file, S_IRUSR | S_IWUSR) == 0;
+    free(library.bytes);
     return close(file) == 0 && sealed;
 }
 
-static bool is_trusted(int file, const struct stat *status, const char *name)
+static struct contents read_trusted(const struct sl_store *store, const char *name)
 {
-    uint64_t found, stated;
-    off_t size = status->st_size - (off_t)sizeof stated;
-    return S_ISREG(status->st_mode) && status->st_uid == geteuid() &&
-           !(status->st_mode & (S_IWGRP | S_IWOTH)) && find_checksum(file, size, name, &found) &&
-           pread(file, &stated, sizeof stated, size) == sizeof stated && found == stated;
+    char path[PATH_MAX + sizeof(struct sl_cache_name)];
+    snprintf(path, sizeof path, "%s/%s", store->directory, name);
+    struct contents contents = {0};
+    struct stat status;
+    int file = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+    if (file < 0)
+        return contents;
+    if (fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_uid == geteuid() &&
+        !(status.st_mode & (S_IWGRP | S_IWOTH))) {
+        contents = read_whole(file, status.st_size);
+        futimens(file, NULL);
+    }
+    close(file);
+    return contents;
 }
 
-/* Opens the very file that has been checked. The loader takes two libraries of one path for the
- * same, so the path spells out the inode's bits in steps that lead nowhere. */
-static void *open_library(int file, ino_t inode)
+/* Loads a copy, so that nothing that happens to the file matters any more, even on another host.
+ * The loader takes two libraries of one path for the same, so the path spells out the checksum's
+ * bits in steps that lead nowhere. */
+static void *open_library(struct contents library, uint64_t checksum)
 {
+    int copy = memfd_create("translation", MFD_CLOEXEC);
+    if (copy < 0)
+        return NULL;
     char path[sizeof "/proc/self/fd/2147483647" + 2 * 64] = "/proc/self/fd/";
     char *end = path + strlen(path);
-    for (; inode; inode /= 2)
-        end = stpcpy(end, inode % 2 ? "./" : "/");
-    snprintf(end, path + sizeof path - end, "%d", file);
-    return dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    for (; checksum; checksum /= 2)
+        end = stpcpy(end, checksum % 2 ? "./" : "/");
+    snprintf(end, path + sizeof path - end, "%d", copy);
+    void *handle = write(copy, library.bytes, library.size) == (ssize_t)library.size
+                       ? dlopen(path, RTLD_NOW | RTLD_LOCAL)
+                       : NULL;
+    close(copy);
+    return handle;
 }
 
-static const struct sl_native_page *load(struct sl_store *store, int file, ino_t inode)
+static const struct sl_native_page *load(struct sl_store *store, struct contents library,
+                                         uint64_t checksum)
 {
     if (!store->libraries && !(store->libraries = malloc(MOST_LIBRARIES * sizeof(void *))))
         return NULL;
-    void *library = store->library_count < MOST_LIBRARIES ? open_library(file, inode) : NULL;
-    if (!library)
+    void *handle = store->library_count < MOST_LIBRARIES ? open_library(library, checksum) : NULL;
+    if (!handle)
         return NULL;
-    store->libraries[store->library_count++] = library;
-    futimens(file, NULL);
-    return dlsym(library, "sl_native_page");
+    store->libraries[store->library_count++] = handle;
+    return dlsym(handle, "sl_native_page");
 }
 
 const struct sl_native_page *sl_store_load(struct sl_store *store, struct sl_hot_page *page)
 {
     struct sl_cache_name name = sl_store_name(store, page);
-    char path[PATH_MAX + sizeof name];
-    snprintf(path, sizeof path, "%s/%s", store->directory, name.text);
-    int file = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
-    if (file < 0)
-        return NULL;
+    struct contents library = read_trusted(store, name.text);
     const struct sl_native_page *native = NULL;
-    struct stat status;
-    if (fstat(file, &status) == 0 && status.st_ino != page->file) {
-        if (is_trusted(file, &status, name.text))
-            native = load(store, file, status.st_ino);
-        page->file = native ? status.st_ino : page->file;
+    uint64_t stated;
+    if (library.size > sizeof stated) {
+        library.size -= sizeof stated;
+        memcpy(&stated, library.bytes + library.size, sizeof stated);
+        if (stated != page->checksum && stated == checksum_of(library, name.text) &&
+            (native = load(store, library, stated)))
+            page->checksum = stated;
     }
-    close(file);
+    free(library.bytes);
     return native;
 }
