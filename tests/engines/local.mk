@@ -5,6 +5,7 @@ TESTS += \
 EXTRA_DIST += \
 	tests/engines/agreement.test \
 	tests/engines/endurance.test \
+	tests/engines/guests/check.h \
 	tests/engines/guests/endless_code.c \
 	tests/engines/guests/loop.S \
 	tests/engines/guests/mixture.c \

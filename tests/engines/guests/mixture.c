@@ -7,20 +7,14 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "check.h"
+
 #define PAGE 4096
 #define RET 0x00008067
 #define LI_A0(value) ((uint32_t)(value) << 20 | 0x513)
 #define SW_A1_AT_A0 0x00b52023
 #define J(offset) ((uint32_t)(offset) << 20 | 0x6f) /* forward, below 2 KiB */
 #define FENCE_I 0x0000100f
-
-#define CHECK(condition)                                                                           \
-    do {                                                                                           \
-        if (!(condition)) {                                                                        \
-            printf("line %d is false\n", __LINE__);                                                \
-            exit(1);                                                                               \
-        }                                                                                          \
-    } while (0)
 
 typedef long function(void *, long);
 

@@ -12,16 +12,10 @@
 #include <sys/mman.h>
 #include <ucontext.h>
 
+#include "../../engines/guests/check.h"
+
 #define PAGE 4096
 #define ROUNDS 3000
-
-#define CHECK(condition)                                                                           \
-    do {                                                                                           \
-        if (!(condition)) {                                                                        \
-            printf("line %d is false\n", __LINE__);                                                \
-            exit(1);                                                                               \
-        }                                                                                          \
-    } while (0)
 
 /* patching(where, word) stores WORD at WHERE, and gives 1 plus its own address. `constant` is the
  * instruction that has the 1.
