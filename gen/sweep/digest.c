@@ -7,6 +7,7 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include "support/cache_directory.h"
 #include "sweep/file_tree.h"
 
 struct survey {
@@ -40,7 +41,7 @@ void digest_add_list(struct digest *digest, string_list texts)
 
 const char *digest_text(struct arena *arena, struct digest digest)
 {
-    return arena_format(arena, "%016" PRIx64 "%016" PRIx64, digest.high, digest.low);
+    return arena_format(arena, "%s", sl_cache_name_from(digest.low, digest.high).text);
 }
 
 const char *digest_short_text(struct arena *arena, struct digest digest)
