@@ -1,7 +1,7 @@
 # Non-recursive: each part of the tree lists its own files in a local.mk.
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/runtime -I$(srcdir)/runtime/include \
 	-I$(srcdir)/guest -I$(srcdir)/gen -Igen $(RUNTIME_CFLAGS) $(XXHASH_CFLAGS) $(SLIRP_CFLAGS) \
-	$(REPLAY_CFLAGS)
+	$(REPLAY_CFLAGS) $(TCL_CFLAGS) $(TYPES_CFLAGS)
 AM_CFLAGS = -std=gnu11 $(WARNINGS)
 
 bin_PROGRAMS =
@@ -23,7 +23,9 @@ include runtime/devices/local.mk
 include runtime/devices/virtio/local.mk
 include runtime/float/local.mk
 include runtime/process/local.mk
+include runtime/profile/local.mk
 include runtime/replay/local.mk
+include runtime/script/local.mk
 include gen/local.mk
 include gen/assembler/local.mk
 include gen/report/local.mk

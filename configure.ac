@@ -26,6 +26,9 @@ PKG_CHECK_MODULES([REPLAY], [zlib liblzma])
 AC_CHECK_LIB([bz2], [BZ2_bzDecompress], [REPLAY_LIBS="$REPLAY_LIBS -lbz2"],
              [AC_MSG_ERROR([libbz2 is missing; ./bootstrap installs it])])
 PKG_CHECK_MODULES([SLIRP], [slirp])
+# Like slirp, these three are loaded only by a run that needs them.
+PKG_CHECK_MODULES([TCL], [tcl8.6], [], [PKG_CHECK_MODULES([TCL], [tcl >= 8.6 tcl < 8.7])])
+PKG_CHECK_MODULES([TYPES], [libdw libbpf >= 1])
 PKG_CHECK_MODULES([XXHASH], [libxxhash])
 PKG_CHECK_MODULES([MPFR], [mpfr], [have_mpfr=yes], [have_mpfr=no])
 AM_CONDITIONAL([HAVE_MPFR], [test "$have_mpfr" = yes])

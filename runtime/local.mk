@@ -33,6 +33,8 @@ libsimloom_a_SOURCES = \
 	runtime/command/switches.h \
 	runtime/command/values.c \
 	runtime/command/values.h \
+	runtime/command/watching.c \
+	runtime/command/watching.h \
 	runtime/engine/accounts.c \
 	runtime/engine/accounts.h \
 	runtime/engine/block.c \
@@ -255,6 +257,7 @@ nobase_dist_pkgdata_DATA += \
 	runtime/include/simloom/hierarchy.h \
 	runtime/include/simloom/isa.h \
 	runtime/include/simloom/jumps.h \
+	runtime/include/simloom/leg.h \
 	runtime/include/simloom/model.h \
 	runtime/include/simloom/native.h \
 	runtime/include/simloom/native_glue.h \

@@ -114,10 +114,16 @@ static void write_frame(struct emitter *emitter, struct part part)
 static void write_templates(struct emitter *emitter, struct part part)
 {
     const char *mode = part.name;
-    static const char *const own[] = {
-        "divert_template",           "leave_template",    "template_fetch",
-        "template_fetch_more",       "template_continue", "template_delayed",
-        "template_delayed_indirect", "template_far",      "template_native"};
+    static const char *const own[] = {"divert_template",
+                                      "leave_template",
+                                      "template_fetch",
+                                      "template_fetch_more",
+                                      "template_continue",
+                                      "template_delayed",
+                                      "template_delayed_indirect",
+                                      "template_far",
+                                      "template_native",
+                                      "template_leg"};
     struct arena *arena = emitter->arena;
     emit_begin(emitter, arena_format(arena, "templates_%s.c", mode),
                "The code of each operation, with holes, for the engine to splice into blocks");

@@ -122,7 +122,8 @@ void emit_isa(struct emitter *emitter)
     text_line(out, "static const char *const trap_names[] = {");
     FOR_EACH (trap, isa->traps)
         text_line(out, "%s,", symbol_quote(out->arena, trap.name));
-    text_line(out, "};\n\nstatic void reset(void *zeroed)\n{\nstruct isa_state *state = zeroed;");
+    text_line(out,
+              "NULL,\n};\n\nstatic void reset(void *zeroed)\n{\nstruct isa_state *state = zeroed;");
     emit_initial_values(out, &isa->component->behaviour);
     text_line(out, "}\n");
 

@@ -13,8 +13,8 @@
 
 #define INPUT_OPTIONS                                                                              \
     " --sysroot --image --restore --simpoints --weights --bios --kernel --initrd --disk "          \
-    "--console-script "
-#define OUTPUT_OPTIONS " --trace --checkpoint --signature --dump-device-tree "
+    "--console-script --script "
+#define OUTPUT_OPTIONS " --trace --checkpoint --signature --dump-device-tree --profile "
 
 /* When jobs share a recording, it has none of the first and they have none of the second. */
 #define MEASURING_OPTIONS                                                                          \
@@ -26,6 +26,7 @@ static const struct {
 } refusals[] = {
     {"--stats", "each job's statistics are in DIR/jobs/ID/result.json, so leave it out"},
     {"--gdb", "debug one job with `simloom run`"},
+    {"--prompt", "its jobs have no terminal; give --script FILE"},
     {"--forward", "its jobs would compete for the port"},
     {"--writable-disk", "its jobs would write over one another; give --disk"},
     {"--inherit-env", "its results would not repeat; give --env K=V for each variable"},

@@ -10,6 +10,7 @@
 #include "engine/probe.h"
 #include "engine/trap.h"
 #include "memory/access.h"
+#include "profile/watch.h"
 #include "support/quantity.h"
 #include "support/symbols.h"
 #include "system/system.h"
@@ -27,6 +28,7 @@ void sl_console_write(struct sl_cpu *cpu, uint64_t byte)
     if (is_replay(cpu))
         return;
     putchar((int)byte);
+    sl_watch_hear(cpu->machine, &(uint8_t){byte}, 1);
     if (cpu->machine->kernel)
         fflush(stdout);
 }

@@ -61,7 +61,7 @@ static bool run(const struct sl_model *model, const struct sl_options *options, 
     }
     if (done) {
         *status = simulate(&session);
-        done = sl_session_conclude(&session, *status, error);
+        done = sl_session_conclude(&session, status, error);
     }
     if (session.failed)
         *status = SL_STATUS_ERROR;

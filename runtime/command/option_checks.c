@@ -32,6 +32,7 @@ static bool check_outputs(const struct sl_options *options, struct sl_error *err
                    {"--trace champsim", options->traces[SL_TRACE_CHAMPSIM]},
                    {"--trace bpc", options->traces[SL_TRACE_BPC]},
                    {"--trace bbv", options->traces[SL_TRACE_BBV]},
+                   {"--profile", options->profile},
                    {"--checkpoint", options->checkpoint},
                    {"--signature", options->system.signature},
                    {"--dump-device-tree", options->system.tree_dump}};
@@ -42,7 +43,7 @@ static bool check_outputs(const struct sl_options *options, struct sl_error *err
         if (options->program[0] && sl_same_file(path, options->program[0]))
             return sl_fail(error, "%s would overwrite the program %s; give it another file", option,
                            options->program[0]);
-        if (is_board_input(&options->system, path) ||
+        if (is_board_input(&options->system, path) || same_path(path, options->script) ||
             same_path(path, options->sampling.simpoints) ||
             same_path(path, options->sampling.weights))
             return sl_fail(error, "%s would overwrite the input %s; give it another file", option,
@@ -207,6 +208,24 @@ static bool check_sampling(const struct sl_options *options, struct sl_error *er
                           "--simpoints, --sample-period, --warm cache and --max-instructions");
 }
 
+static bool check_watchers(const struct sl_options *options, const struct sl_model *machine,
+                           struct sl_error *error)
+{
+    const char *watcher = sl_options_watcher(options);
+    const char *rival = options->samples     ? "--sample"
+                        : options->gdb       ? "--gdb"
+                        : options->has_trace ? "a --trace that steps"
+                                             : NULL;
+    if (watcher && rival)
+        return sl_fail(error, "%s cannot go with %s; leave one out", watcher, rival);
+    if (options->statistics_every && !options->statistics)
+        return sl_fail(error, "--stats-every needs --stats FILE, to say where to write");
+    if (options->stops_uninitialised && (!machine->abi || options->restore))
+        return sl_fail(error, "--stop-uninitialised must follow a Linux process from its start; "
+                              "leave it out");
+    return check_present("--script", options->script, error);
+}
+
 bool sl_options_check(const struct sl_options *options, const struct sl_model *machine,
                       struct sl_error *error)
 {
@@ -224,7 +243,8 @@ bool sl_options_check(const struct sl_options *options, const struct sl_model *m
                        "its files, and name that",
                        options->confine);
     return check_checkpoints(options, error) && check_sampling(options, error) &&
-           check_input(options, machine->board, error) && check_outputs(options, error);
+           check_watchers(options, machine, error) && check_input(options, machine->board, error) &&
+           check_outputs(options, error);
 }
 
 bool sl_options_check_replay(const struct sl_options *options, struct sl_error *error)

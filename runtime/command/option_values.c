@@ -180,7 +180,8 @@ bool sl_option_apply(struct sl_options *options, enum option option, char *value
         options->for_sampling = option == OPTION_INTERVAL ? options->for_sampling : name;
         return apply_to_sampling(&options->sampling, option, value, error);
     }
-    if (option == OPTION_SYSROOT || option == OPTION_ENV || option == OPTION_INHERIT_ENV)
+    if (option == OPTION_SYSROOT || option == OPTION_ENV || option == OPTION_INHERIT_ENV ||
+        option == OPTION_STOP_UNINITIALISED)
         options->for_process = name;
     switch (option) {
     case OPTION_SET:
@@ -229,6 +230,16 @@ bool sl_option_apply(struct sl_options *options, enum option option, char *value
     case OPTION_GDB:
         options->gdb = value;
         break;
+    case OPTION_SCRIPT:
+        if (options->script)
+            return sl_fail(error, "--script is given twice; let one script `source` the other");
+        options->script = value;
+        break;
+    case OPTION_PROFILE:
+        options->profile = value;
+        break;
+    case OPTION_STATS_EVERY:
+        return parse_length(name, value, &options->statistics_every, error);
     case OPTION_IMAGE:
         options->image = value;
         break;
@@ -249,6 +260,9 @@ bool sl_option_apply(struct sl_options *options, enum option option, char *value
         options->cold |= option == OPTION_COLD;
         options->classifies |= option == OPTION_CLASSIFY;
         options->by_space |= option == OPTION_BY_SPACE;
+        options->prompts |= option == OPTION_PROMPT;
+        options->profiles_memory |= option == OPTION_PROFILE_MEMORY;
+        options->stops_uninitialised |= option == OPTION_STOP_UNINITIALISED;
         options->help |= option == OPTION_HELP;
         options->version |= option == OPTION_VERSION;
     }

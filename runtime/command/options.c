@@ -132,6 +132,18 @@ enum sl_recording sl_options_recording(const struct sl_options *options)
                                                                             : SL_RECORDING_OFF;
 }
 
+const char *sl_options_watcher(const struct sl_options *options)
+{
+    enum option option = options->script                ? OPTION_SCRIPT
+                         : options->prompts             ? OPTION_PROMPT
+                         : options->profile             ? OPTION_PROFILE
+                         : options->profiles_memory     ? OPTION_PROFILE_MEMORY
+                         : options->stops_uninitialised ? OPTION_STOP_UNINITIALISED
+                         : options->statistics_every    ? OPTION_STATS_EVERY
+                                                        : OPTION_COUNT;
+    return option < OPTION_COUNT ? option_names[option] : NULL;
+}
+
 void sl_name_with_count(char path[PATH_MAX], const char *pattern, uint64_t count)
 {
     const char *mark = strstr(pattern, SL_COUNT_MARK);

@@ -51,6 +51,9 @@ struct sl_options {
     const char *replayed; /* the trace of `simloom replay` */
     enum sl_format format;
     const char *gdb; /* a port or a path */
+    const char *script, *profile;
+    bool prompts, profiles_memory, stops_uninitialised;
+    uint64_t statistics_every; /* or 0 */
     struct sl_instant max_instructions, checkpoint_at;
     uint64_t seed, memory_limit;
     uint64_t checkpoint_every; /* or 0 */
@@ -73,6 +76,9 @@ bool sl_options_parse_replay(struct sl_options *options, char **arguments, struc
 void sl_options_free(struct sl_options *options);
 
 enum sl_recording sl_options_recording(const struct sl_options *options);
+
+/* One of the options given that need a profile/watch.h, or NULL. */
+const char *sl_options_watcher(const struct sl_options *options);
 
 /* In the name of a checkpoint, this stands for its count of instructions. */
 #define SL_COUNT_MARK "%n"

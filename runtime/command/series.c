@@ -94,7 +94,7 @@ static bool conclude(struct series *series, struct sl_session *session, struct s
     memcpy(history->instructions, series->instructions, sizeof history->instructions);
     session->progress.start = series->start;
     session->first_instruction = 0;
-    return sl_session_conclude(session, 0, error);
+    return sl_session_conclude(session, &(int){0}, error);
 }
 
 static bool sample_all(struct series *series, struct sl_error *error)

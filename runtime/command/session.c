@@ -16,6 +16,7 @@
 #include "observe/statistics.h"
 #include "observe/trace.h"
 #include "observe/trace_jumps.h"
+#include "profile/findings.h"
 #include "simloom.h"
 #include "simloom/bits.h"
 #include "snapshot/checkpoint.h"
@@ -140,14 +141,17 @@ static bool open_traces(struct sl_session *session, struct sl_error *error)
     return session->jump_trace;
 }
 
-static void reset_statistics(struct sl_session *session)
+static void reset_statistics(void *context)
 {
+    struct sl_session *session = context;
     if (session->is_one_sample)
         return;
     for (unsigned i = 0; i < sl_machine_node_count(session->machine); i++)
         sl_tally_reset(sl_machine_node(session->machine, i));
     if (session->sampler.machine)
         sl_sampler_restart(&session->sampler);
+    if (session->watching.watch)
+        sl_watch_reset(session->watching.watch);
 }
 
 static bool start_sampling(struct sl_session *session, struct sl_error *error)
@@ -184,6 +188,8 @@ static bool start_translator(struct sl_session *session, const struct sl_model *
              "runs; set SIMLOOM_CC and SIMLOOM_CACHE, or use `simloom build --for`");
     return true;
 }
+
+static bool start_watching(struct sl_session *session, struct sl_error *error);
 
 bool sl_session_start(struct sl_session *session, const struct sl_model *model,
                       const struct sl_options *options, const volatile sig_atomic_t *interrupted,
@@ -224,7 +230,8 @@ bool sl_session_start(struct sl_session *session, const struct sl_model *model,
     session->machine = sl_machine_create(model, &session->machine_options, error);
     return session->machine && load(session, lessons, error) &&
            sl_switches_start(&session->switches, session->machine, options, error) &&
-           open_traces(session, error) && (!options->samples || start_sampling(session, error));
+           open_traces(session, error) && (!options->samples || start_sampling(session, error)) &&
+           start_watching(session, error);
 }
 
 void sl_session_end(struct sl_session *session)
@@ -232,6 +239,7 @@ void sl_session_end(struct sl_session *session)
     if (session->jump_trace)
         sl_jump_trace_close(session->jump_trace, &(struct sl_error){0});
     sl_sampler_end(&session->sampler);
+    sl_watching_end(&session->watching);
     sl_switches_end(&session->switches);
     sl_machine_destroy(session->machine);
     sl_translator_destroy(session->machine_options.translator);
@@ -245,21 +253,24 @@ static void complain(struct sl_session *session, const struct sl_error *error)
     session->failed = true;
 }
 
-static void write_checkpoint(struct sl_session *session)
+static void write_checkpoint(void *context, const char *name)
 {
-    const char *name = session->options->checkpoint;
+    struct sl_session *session = context;
     char path[PATH_MAX];
     struct sl_error error;
     sl_name_with_count(path, name, sl_nodes_instructions(session->machine));
     fflush(stdout);
-    if (!sl_output_clear(path, session->options->confine, &error) ||
+    if ((session->machine->end.ended &&
+         !sl_fail(&error, "%s was not written, since the run has ended", path)) ||
+        !sl_output_clear(path, session->options->confine, &error) ||
         !sl_checkpoint_write(session->machine, path, strstr(name, SL_COUNT_MARK), &error))
         complain(session, &error);
-    session->has_checkpoint = true;
+    session->has_checkpoint |= name == session->options->checkpoint;
 }
 
-static void dump(struct sl_session *session, const char *label)
+static void dump(void *context, const char *label)
 {
+    struct sl_session *session = context;
     const struct sl_options *options = session->options;
     struct sl_error error;
     sl_sampler_catch_up(&session->sampler);
@@ -277,8 +288,9 @@ static void dump(struct sl_session *session, const char *label)
     }
 }
 
-static void switch_mode(struct sl_session *session, const char *name)
+static void switch_mode(void *context, const char *name)
 {
+    struct sl_session *session = context;
     enum sl_mode mode = 0;
     while (mode < SL_MODE_COUNT && strcmp(sl_mode_names[mode], name) != 0)
         mode++;
@@ -293,6 +305,29 @@ static void switch_mode(struct sl_session *session, const char *name)
         return;
     if (!session->failed)
         complain(session, &error);
+}
+
+static void pause_output(void *session)
+{
+    clear_progress(session);
+    fflush(stdout);
+}
+
+/* Native code cannot count by instruction. */
+static bool start_watching(struct sl_session *session, struct sl_error *error)
+{
+    struct sl_script_host host = {session, reset_statistics, pause_output,
+                                  dump,    switch_mode,      write_checkpoint};
+    struct sl_machine_options *options = &session->machine_options;
+    if (!sl_watching_start(&session->watching, session->machine, session->options, host, error))
+        return false;
+    if (options->translator && session->watching.watch && session->watching.watch->legs) {
+        sl_translator_destroy(options->translator);
+        options->translator = NULL;
+        options->engine = SL_ENGINE_THREADED;
+    }
+    session->watching_due = sl_watching_follow(&session->watching);
+    return true;
 }
 
 static void follow_mark(struct sl_session *session)
@@ -311,7 +346,7 @@ static void follow_mark(struct sl_session *session)
     else if (mark.request == SIMLOOM_COUNT_WORK)
         node->work_units = sl_sat_add(node->work_units, mark.value, 63);
     else if (options->checkpoint && !options->has_checkpoint_at && !options->checkpoint_every)
-        write_checkpoint(session);
+        write_checkpoint(session, options->checkpoint);
 }
 
 static bool checkpoint_is_due(const struct sl_session *session)
@@ -333,7 +368,7 @@ void sl_session_advance(struct sl_session *session, uint64_t count)
     if (checkpoint_is_due(session)) {
         session->wants_checkpoint = session->options->checkpoint_every;
         session->checkpoint_at += session->options->checkpoint_every;
-        write_checkpoint(session);
+        write_checkpoint(session, session->options->checkpoint);
     }
     uint64_t retired = sl_nodes_instructions(machine);
     struct sl_error error;
@@ -348,12 +383,14 @@ void sl_session_advance(struct sl_session *session, uint64_t count)
     }
     if (session->wants_checkpoint)
         limit = sl_lesser(limit, session->checkpoint_at);
+    limit = sl_lesser(limit, session->watching_due);
     if (!machine->trace)
         sl_machine_run(machine, limit);
     else if (retired < limit)
         sl_trace_step(machine->trace);
     if (machine->mark.request)
         follow_mark(session);
+    session->watching_due = sl_watching_follow(&session->watching);
 
     struct sl_progress *progress = &session->progress;
     retired = sl_nodes_instructions(machine);
@@ -384,10 +421,11 @@ static void explain_missing_checkpoint(struct sl_session *session)
     warn(session, note.message);
 }
 
-bool sl_session_conclude(struct sl_session *session, int status, struct sl_error *error)
+bool sl_session_conclude(struct sl_session *session, int *status, struct sl_error *error)
 {
     const struct sl_options *options = session->options;
     struct sl_machine *machine = session->machine;
+    *status = sl_watching_stop(&session->watching, *status);
     if (options->checkpoint && !session->has_checkpoint)
         explain_missing_checkpoint(session);
     struct sl_error note;
@@ -395,7 +433,7 @@ bool sl_session_conclude(struct sl_session *session, int status, struct sl_error
         warn(session, note.message);
     sl_switches_conclude(&session->switches);
     sl_mode_history_update(&session->switches.history, machine);
-    struct sl_summary run = {.exit_status = status,
+    struct sl_summary run = {.exit_status = *status,
                              .modes = &session->switches.history,
                              .seconds = sl_host_seconds() - session->progress.start};
     double retired = (double)(sl_nodes_instructions(machine) - session->first_instruction);
@@ -406,9 +444,14 @@ bool sl_session_conclude(struct sl_session *session, int status, struct sl_error
     const struct sl_translator *translator = session->machine_options.translator;
     bool done = sl_models_check(machine, error) &&
                 (!translator || sl_translator_conclude(translator, error));
-    if (done && !options->quiet)
+    bool profiled =
+        !done || sl_watching_conclude(&session->watching, options, &run.findings, error);
+    if (done && !options->quiet) {
         sl_report(stderr, machine, &run);
-    done = done && (!options->statistics || write_statistics(session, &run, error));
+        sl_findings_report(stderr, run.findings);
+    }
+    done = done && (!options->statistics || write_statistics(session, &run, error)) && profiled;
+    json_decref(run.findings);
     done = (!machine->system || sl_cluster_finish(machine->system->cluster, error)) && done;
     done = (!session->jump_trace || sl_jump_trace_close(session->jump_trace, error)) && done;
     session->jump_trace = NULL;

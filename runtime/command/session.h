@@ -3,6 +3,7 @@
 #define SIMLOOM_COMMAND_SESSION_H
 
 #include "command/switches.h"
+#include "command/watching.h"
 #include "sampling/sampler.h"
 #include "snapshot/lessons.h"
 #include "support/progress.h"
@@ -14,6 +15,8 @@ struct sl_session {
     struct sl_progress progress;
     struct sl_switches switches;
     struct sl_sampler sampler;
+    struct sl_watching watching;
+    uint64_t watching_due;
     struct sl_jump_trace *jump_trace; /* or NULL */
     struct json_t *dumps;
     uint64_t first_instruction; /* where a restored run began */
@@ -36,7 +39,7 @@ bool sl_session_goes_on(const struct sl_session *session);
 /* Runs at most COUNT instructions, and less if there is anything to attend to. */
 void sl_session_advance(struct sl_session *session, uint64_t count);
 
-/* Writes the report and the files. STATUS is how the run ended. */
-bool sl_session_conclude(struct sl_session *session, int status, struct sl_error *error);
+/* Writes the report and the files. STATUS is how the run ended, which a script can change. */
+bool sl_session_conclude(struct sl_session *session, int *status, struct sl_error *error);
 
 #endif

@@ -8,6 +8,7 @@
 #include "devices/keyboard.h"
 #include "devices/screen.h"
 #include "devices/script.h"
+#include "profile/watch.h"
 #include "snapshot/archive.h"
 
 struct port {
@@ -15,6 +16,7 @@ struct port {
     struct sl_device *listener; /* or NULL */
     struct sl_script_place place;
     struct sl_screen_line line;
+    struct sl_buffer typed; /* by sl_console_type, and not yet taken */
 };
 
 struct sl_console {
@@ -57,12 +59,21 @@ void sl_console_put(struct sl_system *system, uint8_t byte)
     struct sl_console *console = console_of(system);
     struct port *port = port_of(system);
     sl_screen_put(&console->screen, &port->line, byte);
+    sl_watch_hear(system->machine, &byte, 1);
     if (!sl_script_hear(&port->place, byte))
         return;
     wake(port);
     count_running_scripts(console);
     if (!console->scripts_running)
         wake(console->ports[0]);
+}
+
+bool sl_console_type(struct sl_system *system, const void *bytes, size_t length)
+{
+    if (!console_of(system) || !sl_buffer_append(&port_of(system)->typed, bytes, length))
+        return false;
+    wake(port_of(system));
+    return true;
 }
 
 void sl_console_complain(struct sl_system *system, const uint8_t *bytes, size_t length)
@@ -80,12 +91,18 @@ void sl_console_listen(struct sl_device *device)
 bool sl_console_has_input(struct sl_system *system)
 {
     struct sl_console *console = console_of(system);
-    return sl_script_is_typing(&port_of(system)->place) ||
+    return port_of(system)->typed.size || sl_script_is_typing(&port_of(system)->place) ||
            (!console->scripts_running && sl_keyboard_has_input(&console->keyboard, system->node));
 }
 
 uint8_t sl_console_take(struct sl_system *system)
 {
+    struct sl_buffer *typed = &port_of(system)->typed;
+    if (typed->size) {
+        uint8_t byte = *typed->bytes;
+        sl_buffer_remove(typed, typed->bytes, 1);
+        return byte;
+    }
     struct sl_script_place *place = &port_of(system)->place;
     return sl_script_is_typing(place)
                ? sl_script_type(place)
@@ -203,6 +220,7 @@ static bool finish(struct sl_device *device, struct sl_error *error)
 static void stop(struct sl_device *device)
 {
     struct sl_console *console = console_of(device->system);
+    sl_buffer_free(&((struct port *)device)->typed);
     if (!console || --console->count)
         return;
     sl_keyboard_close(&console->keyboard);

@@ -16,6 +16,10 @@ void sl_console_put(struct sl_system *system, uint8_t byte);
 /* The same for what a guest means for standard error. No script sees it. */
 void sl_console_complain(struct sl_system *system, const uint8_t *bytes, size_t length);
 
+/* Gives the node input that comes before all other. No checkpoint keeps it. Returns false if there
+ * is no console, or memory is short. */
+bool sl_console_type(struct sl_system *system, const void *bytes, size_t length);
+
 /* From now on DEVICE, in place of any other, has its `expire` called when input comes. The terminal
  * is taken, and a pipe watched, only once some device listens. */
 void sl_console_listen(struct sl_device *device);

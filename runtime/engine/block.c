@@ -7,6 +7,7 @@
 #include "engine/native.h"
 #include "engine/probe.h"
 #include "memory/access.h"
+#include "profile/legs.h"
 #include "system/guards.h"
 #include "translate/translator.h"
 
@@ -22,7 +23,14 @@ struct builder {
     uint64_t end; /* of the bytes decoded */
     bool in_slot;
     bool ended; /* by an instruction that never goes on to the next */
+
+    struct sl_leg_op *leg_op; /* of the leg that is being drafted, or NULL */
+    struct sl_leg_draft leg;
 };
+
+/* Handlers take a block's first operands for the tag of a line, and no line has this one in any
+ * context. */
+#define NO_LINE SL_MAX_CONTEXTS
 
 static struct sl_op *add_op(struct builder *builder, unsigned kind, unsigned traits, unsigned slots,
                             uint64_t pc, unsigned length)
@@ -50,7 +58,8 @@ static void add_fetches(struct builder *builder, uint64_t pc, unsigned length)
     const struct sl_memory_path *path = &builder->machine->cpu->memory;
     uint64_t first = pc >> path->fetch_shift, offset = path->fetch_is_virtual ? 0 : builder->offset;
     for (uint64_t line = first; line <= (pc + length - 1) >> path->fetch_shift; line++) {
-        if (builder->count == 0 || line != builder->fetched_line || path->fetch_every_instruction) {
+        if (!builder->instructions || line != builder->fetched_line ||
+            path->fetch_every_instruction) {
             unsigned kind = line == first ? SL_OP_FETCH : SL_OP_FETCH_MORE;
             add_op(builder, kind, 0, 1, pc, length)->operands =
                 sl_stc_tag((line << path->fetch_shift) + offset, path->fetch_shift);
@@ -59,10 +68,31 @@ static void add_fetches(struct builder *builder, uint64_t pc, unsigned length)
     }
 }
 
+static void end_leg(struct builder *builder)
+{
+    if (builder->leg_op)
+        builder->leg_op->leg = sl_legs_find(builder->machine->legs, &builder->leg);
+    builder->leg_op = NULL;
+}
+
+static void add_to_leg(struct builder *builder, uint64_t pc, const struct sl_decoded *decoded)
+{
+    if (builder->leg_op && !sl_leg_draft_add(&builder->leg, builder->machine, pc, decoded))
+        end_leg(builder);
+    if (!builder->leg_op) {
+        builder->leg_op = (struct sl_leg_op *)add_op(builder, SL_OP_LEG, 0, SL_LEG_SLOTS, pc, 0);
+        builder->leg_op->op.operands = NO_LINE;
+        sl_leg_draft_start(&builder->leg, builder->in_slot);
+        sl_leg_draft_add(&builder->leg, builder->machine, pc, decoded);
+    }
+}
+
 static void add_instruction(struct builder *builder, uint64_t pc, const struct sl_decoded *decoded)
 {
     const struct sl_operation *operation =
         &builder->machine->model->isa->operations[decoded->operation];
+    if (builder->machine->legs)
+        add_to_leg(builder, pc, decoded);
     if (builder->machine->cpu->memory.fetch)
         add_fetches(builder, pc, decoded->length);
 
@@ -154,11 +184,8 @@ static void begin(struct builder *builder, struct sl_machine *machine, uint64_t 
     builder->first_pc = pc;
     builder->fetched_line = 0;
     builder->in_slot = builder->ended = false;
+    builder->leg_op = NULL;
 }
-
-/* Handlers take a block's first operands for the tag of a line, and no line has this one in any
- * context. */
-#define NO_LINE SL_MAX_CONTEXTS
 
 static void add_native(struct builder *builder, uint64_t pc, sl_native_code *code)
 {
@@ -188,6 +215,7 @@ static void add_instructions(struct builder *builder, uint64_t pc,
            !sl_code_find(builder->machine->code, end, end + builder->offset) &&
            !sl_native_code_at(native, end))
         continue;
+    end_leg(builder);
     if (builder->instructions && !builder->ended)
         add_exit(builder, SL_OP_CONTINUE, end, 0);
 }

@@ -15,8 +15,8 @@
 #define SL_MAX_BLOCK_INSTRUCTIONS 96
 
 /* An instruction can touch three of the smallest lines. So can the copy of its delay slot, which
- * has an op after it. A continuation may follow the last. */
-#define SL_MAX_BLOCK_OPS (9 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
+ * has an op after it. Each can start a leg. A continuation may follow the last. */
+#define SL_MAX_BLOCK_OPS (11 * SL_MAX_BLOCK_INSTRUCTIONS + 1)
 
 struct sl_block {
     const struct sl_space *space;

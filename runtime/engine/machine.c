@@ -12,6 +12,7 @@
 #include "engine/probe.h"
 #include "memory/access.h"
 #include "process/kernel.h"
+#include "profile/watch.h"
 #include "record/paths.h"
 #include "record/recorder.h"
 #include "support/pages.h"
@@ -32,10 +33,13 @@ static void tell_probe(const struct sl_machine *machine, const struct sl_space *
 
 static void on_mapped(void *context, struct sl_space *space, uint64_t address, uint64_t length)
 {
-    const struct sl_stops *stops = ((struct sl_machine *)context)->stops;
-    tell_probe(context, space, address, length, true);
-    if (stops && stops->mapped)
-        stops->mapped(stops->context, space, address);
+    const struct sl_machine *machine = context;
+    tell_probe(machine, space, address, length, true);
+    for (const struct sl_stops *stops = machine->stops; stops; stops = stops->next)
+        if (stops->mapped)
+            stops->mapped(stops->context, space, address);
+    if (machine->watch && !machine->system)
+        sl_watch_mapped(machine->watch, space, address, length);
 }
 
 /* A guest's store can get here, and then must be the last thing that its block does. A timed mode
@@ -46,6 +50,14 @@ static void on_written(void *context, struct sl_space *space, uint64_t address, 
     tell_probe(machine, space, address, length, false);
     if (sl_code_drop(machine->code, space, address, length) || sl_is_timed(machine->mode))
         machine->cpu->requests |= SL_REQUEST_DECODE;
+}
+
+static void on_copied_in(void *context, struct sl_space *space, uint64_t address, uint64_t length)
+{
+    const struct sl_machine *machine = context;
+    if (machine->watch)
+        sl_watch_written(machine->watch, space, address, length);
+    on_written(context, space, address, length);
 }
 
 static void on_physical_write(void *context, struct sl_space *space, uint64_t address,
@@ -73,6 +85,8 @@ static void on_destroyed(void *context, struct sl_space *space)
 {
     struct sl_machine *machine = context;
     sl_code_drop(machine->code, space, 0, UINT64_MAX);
+    if (machine->watch)
+        sl_watch_destroyed(machine->watch, space);
     for (unsigned i = 0; i < machine->model->cores; i++)
         if (machine->cores[i].space == space)
             sl_core_use_space(&machine->cores[i], NULL);
@@ -80,7 +94,7 @@ static void on_destroyed(void *context, struct sl_space *space)
 
 struct sl_space *sl_machine_create_space(struct sl_machine *machine)
 {
-    struct sl_space_observer observer = {machine,   on_remapped,  on_written,
+    struct sl_space_observer observer = {machine,   on_remapped,  on_copied_in,
                                          on_shared, on_destroyed, on_mapped};
     if (machine->system) {
         observer.remapped = on_mapped;

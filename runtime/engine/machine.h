@@ -137,7 +137,9 @@ struct sl_machine {
     struct sl_fusion_table *fusions;
     struct sl_trace *trace;
     struct sl_probe *probe; /* a debugger's, or NULL */
-    struct sl_stops *stops; /* or NULL */
+    struct sl_stops *stops; /* the first of its sets, or NULL */
+    struct sl_watch *watch; /* for profiles and scripts, or NULL */
+    struct sl_legs *legs;   /* NULL unless the threaded engine is to count them */
 
     struct sl_turns turns;
     uint64_t work_units;
@@ -189,8 +191,8 @@ struct sl_machine *sl_machine_node(const struct sl_machine *machine, unsigned no
 uint64_t sl_nodes_instructions(const struct sl_machine *machine);
 
 /* Runs until exactly LIMIT instructions have retired since the start, the run ends, it is
- * interrupted, the guest leaves a mark, or a core comes to one of `stops`. Where it stops has no
- * effect on what follows. */
+ * interrupted, the guest leaves a mark, its watch holds it, or a core comes to one of `stops`.
+ * Where it stops has no effect on what follows. */
 void sl_machine_run(struct sl_machine *machine, uint64_t limit);
 
 /* The two halves of that, for a prepared machine. The first runs at most COUNT instructions of the

@@ -17,6 +17,9 @@ static const char *const sl_cause_names[SL_PIPELINE_CAUSES] = {
     [SL_CAUSE_STORES] = "store",        [SL_CAUSE_CONTENTION] = "contention",
 };
 
+static const char *const sl_miss_class_names[SL_MISS_CLASSES] = {
+    "compulsory", "capacity", "conflict", "true_sharing", "false_sharing"};
+
 static const char *const sl_engine_names[SL_ENGINE_COUNT] = {
     [SL_ENGINE_TRANSLATED] = "translated",
     [SL_ENGINE_THREADED] = "threaded",

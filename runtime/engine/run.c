@@ -6,6 +6,7 @@
 #include "engine/reference.h"
 #include "engine/threaded.h"
 #include "process/kernel.h"
+#include "profile/watch.h"
 #include "record/recorder.h"
 #include "simloom/bits.h"
 #include "simloom/float_host.h"
@@ -60,6 +61,8 @@ void sl_machine_execute(struct sl_machine *machine, uint64_t count)
         sl_accounts_follow(machine);
     if (machine->probe)
         machine->probe->execute(machine->probe, count);
+    else if (machine->watch)
+        sl_watch_execute(machine, count);
     else
         sl_engine_execute(machine, count);
 }
@@ -126,12 +129,19 @@ bool sl_machine_prepare(struct sl_machine *machine)
     return false;
 }
 
+static bool is_held_by_watch(const struct sl_machine *machine)
+{
+    return machine->watch && machine->watch->holds;
+}
+
 struct sl_machine *sl_machine_next(struct sl_machine *machine)
 {
+    if (is_held_by_watch(machine))
+        return NULL;
     struct sl_machine *node = machine->system ? sl_cluster_prepare(machine->system->cluster)
                               : sl_machine_prepare(machine) ? machine
                                                             : NULL;
-    return node && !(node->stops && sl_stops_pause(node)) ? node : NULL;
+    return node && !is_held_by_watch(node) && !(node->stops && sl_stops_pause(node)) ? node : NULL;
 }
 
 void sl_machine_run(struct sl_machine *machine, uint64_t limit)

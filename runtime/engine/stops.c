@@ -1,6 +1,10 @@
 #include "engine/stops.h"
 
+#include <limits.h>
+#include <string.h>
+
 #include "engine/code_cache.h"
+#include "engine/fetch.h"
 #include "memory/regions.h"
 
 static void tell_nodes(const struct sl_machine *machine, struct sl_stops *stops)
@@ -12,13 +16,19 @@ static void tell_nodes(const struct sl_machine *machine, struct sl_stops *stops)
 void sl_stops_attach(struct sl_stops *stops, struct sl_machine *machine)
 {
     stops->machine = machine;
+    stops->next = machine->stops;
     tell_nodes(machine, stops);
 }
 
 void sl_stops_clear(struct sl_stops *stops)
 {
-    if (stops->machine)
-        tell_nodes(stops->machine, NULL);
+    if (stops->machine) {
+        struct sl_stops **link = &stops->machine->stops;
+        while (*link != stops)
+            link = &(*link)->next;
+        *link = stops->next;
+        tell_nodes(stops->machine, stops->machine->stops);
+    }
     sl_buffer_free(&stops->places);
     *stops = (struct sl_stops){0};
 }
@@ -50,23 +60,52 @@ void sl_stops_forget_file(struct sl_stops *stops, uint64_t device, uint64_t inod
             sl_buffer_remove(&stops->places, &places[i], sizeof *places);
 }
 
-static struct sl_place place_in_file(struct sl_space *space, uint64_t pc)
+void sl_stops_choose(struct sl_stops *stops, const bool *operations)
 {
-    const struct sl_region *region = sl_region_at(space, pc);
+    stops->operations = operations;
+    memset(stops->page_offsets, UINT8_MAX, sizeof stops->page_offsets);
+    drop_code(stops->machine);
+}
+
+struct sl_place sl_place_in_file(const struct sl_machine *node, uint64_t pc)
+{
+    const struct sl_region *region = sl_region_at(sl_current_space(node), pc);
     if (!region || !region->backing)
         return (struct sl_place){.offset = pc};
     return (struct sl_place){region->backing->device, region->backing->inode,
                              region->offset + (pc - region->start)};
 }
 
-bool sl_stops_search(const struct sl_machine *node, uint64_t pc, uint64_t length)
+/* To look ahead into another page could change the guest's page tables. */
+unsigned sl_operation_at(const struct sl_machine *node, uint64_t pc)
 {
-    const struct sl_place names[] = {{.offset = pc}, place_in_file(sl_current_space(node), pc)};
-    SL_EACH (const struct sl_place, place, &node->stops->places)
+    struct sl_fetched fetched;
+    bool confined = node->system && pc != node->cpu->pc;
+    return (confined ? sl_fetch_within_page : sl_fetch)(node->cpu->machine, pc, &fetched)
+               ? fetched.decoded.operation
+               : UINT_MAX;
+}
+
+static bool search_set(const struct sl_stops *stops, const struct sl_machine *node, uint64_t pc,
+                       uint64_t length)
+{
+    const struct sl_place names[] = {{.offset = pc}, sl_place_in_file(node, pc)};
+    SL_EACH (const struct sl_place, place, &stops->places)
         for (size_t i = 0; i < sizeof names / sizeof *names; i++)
             if (place->offset - names[i].offset < length && place->inode == names[i].inode &&
                 place->device == names[i].device)
                 return true;
+    if (!stops->operations || length > 1)
+        return stops->operations;
+    unsigned operation = sl_operation_at(node, pc);
+    return operation != UINT_MAX && stops->operations[operation];
+}
+
+bool sl_stops_search(const struct sl_machine *node, uint64_t pc, uint64_t length)
+{
+    for (const struct sl_stops *stops = node->stops; stops; stops = stops->next)
+        if (search_set(stops, node, pc, length))
+            return true;
     return false;
 }
 
@@ -77,6 +116,7 @@ bool sl_stops_pause(struct sl_machine *node)
     struct sl_core *core = sl_core_of(node->cpu);
     core->stop_ordinal = node->cpu->instructions + 1;
     core->stop_pc = node->cpu->pc;
-    node->stops->reached = true;
+    for (struct sl_stops *stops = node->stops; stops; stops = stops->next)
+        stops->reached |= search_set(stops, node, node->cpu->pc, 1);
     return true;
 }

@@ -5,6 +5,7 @@
 #include "engine/native.h"
 #include "engine/probe.h"
 #include "engine/reference.h"
+#include "profile/legs.h"
 #include "simloom/bits.h"
 #include "system/mmu.h"
 #include "translate/translator.h"
@@ -69,6 +70,8 @@ static const struct sl_op *enter(struct sl_machine *machine, const struct sl_blo
     if (exit == SL_EXIT_AFTER) {
         cpu->pc = note.in_slot ? cpu->slot_target : note.pc + note.length;
         sl_native_interrupt(cpu);
+        if (machine->legs)
+            sl_legs_cut(cpu, note.pc + note.length);
         retire(cpu, sl_threaded_uncounted(cpu) + 1);
     } else {
         retire(cpu, budget - cpu->budget);
@@ -92,6 +95,8 @@ static int64_t budget_for(const struct sl_machine *machine, uint64_t left)
 static bool step(struct sl_machine *machine)
 {
     uint64_t pc = machine->cpu->pc;
+    if (machine->legs)
+        sl_legs_step(machine->legs, machine);
     sl_reference_step(machine);
     return machine->cpu->pc - pc - 1 < machine->model->isa->longest;
 }

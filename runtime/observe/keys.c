@@ -71,8 +71,6 @@ static void add_memory(struct collector *collector, const struct sl_hierarchy *h
 static void add_cache(struct collector *collector, const struct sl_cache_summary *cache,
                       const struct sl_cache_tally *counts, bool classifies)
 {
-    static const char *const classes[SL_MISS_CLASSES] = {"compulsory", "capacity", "conflict",
-                                                         "true_sharing", "false_sharing"};
     const char *name = cache->name;
     add(collector, name, "accesses", counts->accesses);
     add(collector, name, "misses", counts->read_misses + counts->write_misses);
@@ -89,7 +87,7 @@ static void add_cache(struct collector *collector, const struct sl_cache_summary
     }
     add(collector, name, "stall_cycles", counts->stall_cycles);
     for (size_t i = 0; classifies && !cache->is_tlb && i < SL_MISS_CLASSES; i++)
-        add(collector, name, classes[i], counts->classes[i]);
+        add(collector, name, sl_miss_class_names[i], counts->classes[i]);
 }
 
 static void add_coherence(struct collector *collector, const struct sl_hierarchy *hierarchy,

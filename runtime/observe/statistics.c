@@ -109,6 +109,7 @@ static char *as_json(const struct sl_machine *machine, const struct sl_summary *
                  (run->trace || json_object_set_new(json_object_get(root, "host"), "translated",
                                                     json_real(run->translated)) == 0) &&
                  (!run->modes || sl_modes_add_json(root, run->modes)) &&
+                 (!run->findings || json_object_update(root, run->findings) == 0) &&
                  (!machine->estimates || add_samples(root, machine->estimates));
     char *text = whole ? json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(6)) : NULL;
     json_decref(root);

@@ -23,6 +23,7 @@ struct sl_summary {
     double translated;                    /* the share of them that ran as native code */
     const struct sl_trace_summary *trace; /* NULL unless it was a replay */
     const struct sl_mode_history *modes;  /* NULL if it was */
+    struct json_t *findings;              /* more members for the file, or NULL */
 };
 
 /* LABEL as a string, though JSON has no way to write bytes that are not UTF-8. */

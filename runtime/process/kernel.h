@@ -24,8 +24,9 @@ bool sl_kernel_is_alone(const struct sl_kernel *kernel);
 
 /* The functions below are about the thread on the current core, and can end its turn. */
 
-/* The id of its process. */
+/* The id of its process, and its own. */
 uint32_t sl_kernel_process_id(const struct sl_kernel *kernel);
+uint32_t sl_kernel_thread_id(const struct sl_kernel *kernel);
 
 /* Finishes its system call and gives it its signals. Returns true if it can then go on. */
 bool sl_kernel_attend(struct sl_kernel *kernel);

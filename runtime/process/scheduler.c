@@ -242,3 +242,8 @@ uint32_t sl_kernel_process_id(const struct sl_kernel *kernel)
 {
     return kernel->scheduler.cores[kernel->machine->cpu->index]->process->id;
 }
+
+uint32_t sl_kernel_thread_id(const struct sl_kernel *kernel)
+{
+    return kernel->scheduler.cores[kernel->machine->cpu->index]->id;
+}

@@ -8,6 +8,7 @@
 #include "process/pipes.h"
 #include "process/pseudo_files.h"
 #include "process/state.h"
+#include "profile/watch.h"
 
 #define MOMENT (SL_SECOND / 100)
 
@@ -197,5 +198,7 @@ int64_t sl_stream_write(struct sl_process *process, struct sl_file *file, const 
     if (done == 0)
         return result;
     sl_stream_note_write(process, file);
+    if (file->inherited == STDOUT_FILENO || file->inherited == STDERR_FILENO)
+        sl_watch_hear(process->kernel->machine, bytes, done);
     return (int64_t)done;
 }

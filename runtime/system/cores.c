@@ -1,6 +1,7 @@
 #include "system/cores.h"
 
 #include "engine/fetch.h"
+#include "profile/watch.h"
 #include "simloom/step.h"
 #include "system/bus.h"
 
@@ -104,6 +105,8 @@ void sl_system_attend(struct sl_system *system)
             hooks->interrupt(&step);
         end_hook(&step);
         system->roused &= ~bit_of(cpu);
+        if (step.taken && system->machine->watch)
+            sl_watch_interrupted(system->machine, step.pc);
     }
     cpu->requests = 0;
 }

@@ -38,7 +38,7 @@ uint64_t sl_table_load(struct sl_cpu *cpu, uint64_t physical, unsigned size, uin
 void sl_table_store(struct sl_cpu *cpu, uint64_t physical, unsigned size, uint64_t value)
 {
     struct sl_machine *machine = cpu->machine;
-    if (!is_table_word(cpu, physical, size))
+    if (!is_table_word(cpu, physical, size) || sl_mmu_of(cpu)->spares_tables)
         return;
     sl_write_host(sl_guard_host(cpu, physical), size, value);
     if (sl_code_drop(machine->code, machine->system->memory, physical, size))

@@ -34,6 +34,7 @@ struct sl_mmu {
     struct sl_table_word words[SL_MAX_TABLE_WORDS]; /* an answer that needs more is not kept */
     size_t word_count;
     bool partial, global;
+    bool spares_tables; /* it is for a script, and must leave no trace */
 };
 
 static inline struct sl_mmu *sl_mmu_of(const struct sl_cpu *cpu)

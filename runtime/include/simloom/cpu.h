@@ -16,6 +16,7 @@
 struct sl_cpu;
 struct sl_machine;
 struct sl_bpc_record;
+struct sl_leg;
 struct sl_native_site;
 
 /* The traps that every ISA has. An ISA's own are numbered from SL_TRAP_BUILT_IN_COUNT. */
@@ -114,6 +115,7 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     } native;
 
     struct sl_branch_counters branches;
+    struct sl_leg *leg;  /* that it is in, under a profile */
     uint64_t random;     /* the predictors' sequence */
     unsigned requests;   /* a set of enum sl_request */
     uint8_t float_flags; /* those of the host FPU are still to be added */

@@ -3,6 +3,7 @@
 #define SIMLOOM_ENGINE_OPS_H
 
 #include "simloom/handler.h"
+#include "simloom/leg.h"
 
 __attribute__((noinline)) SL_HANDLER(leave)
 {
@@ -69,6 +70,19 @@ SL_EXIT_HANDLER(delayed, cpu->slot_target, false)
 SL_EXIT_HANDLER(delayed_indirect, cpu->slot_target, true)
 SL_EXIT_HANDLER(far, site->pc, true)
 
+SL_HANDLER(run_leg)
+{
+    SL_ENTER()
+    struct sl_leg *leg = ((const struct sl_leg_op *)op)->leg;
+    if (sl_leg_needs_link(cpu, leg)) {
+        sl_save(&thread);
+        sl_leg_link(cpu, leg);
+    }
+    sl_leg_enter(cpu, leg);
+    thread.op += SL_LEG_SLOTS;
+    SL_DISPATCH();
+}
+
 /* native_glue.h has this one. */
 SL_HANDLER(run_native);
 
@@ -84,6 +98,7 @@ SL_HANDLER(run_native);
     SL_ENGINE_FUSION(fetch, SL_OP_FETCH), SL_ENGINE_FUSION(fetch_more, SL_OP_FETCH_MORE),          \
         SL_ENGINE_FUSION(continue, SL_OP_CONTINUE), SL_ENGINE_FUSION(delayed, SL_OP_DELAYED),      \
         SL_ENGINE_FUSION(delayed_indirect, SL_OP_DELAYED_INDIRECT),                                \
-        SL_ENGINE_FUSION(far, SL_OP_FAR), SL_ENGINE_FUSION(native, SL_OP_NATIVE)
+        SL_ENGINE_FUSION(far, SL_OP_FAR), SL_ENGINE_FUSION(native, SL_OP_NATIVE),                  \
+        SL_ENGINE_FUSION(leg, SL_OP_LEG)
 
 #endif

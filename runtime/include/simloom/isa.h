@@ -182,7 +182,7 @@ struct sl_isa {
     unsigned alignment;
     const struct sl_length_class *lengths; /* ascending, up to `longest` */
     size_t state_size;
-    const char *const *trap_names; /* by number, the built-in ones included */
+    const char *const *trap_names; /* by number, the built-in ones included; then NULL */
     unsigned operation_count, resource_count;
     const struct sl_operation *operations;
     const struct sl_form *forms;

@@ -78,6 +78,7 @@ enum sl_engine_op {
     SL_OP_DELAYED_INDIRECT,
     SL_OP_FAR,    /* a block of its own, which goes on wherever its site's pc is mapped now */
     SL_OP_NATIVE, /* a block of its own: see struct sl_native_op */
+    SL_OP_LEG,    /* only under a profile: see leg.h */
     SL_OP_FIRST_OPERATION,
 };
 

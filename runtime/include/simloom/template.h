@@ -8,6 +8,7 @@
 #define SIMLOOM_TEMPLATE_H
 
 #include "simloom/jumps.h"
+#include "simloom/leg.h"
 #include "simloom/op.h"
 #include "simloom/step.h"
 
@@ -215,6 +216,16 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
     SL_EXIT_TEMPLATE(delayed, cpu->slot_target, 0)                                                 \
     SL_EXIT_TEMPLATE(delayed_indirect, cpu->slot_target, SL_INDIRECT)                              \
     SL_EXIT_TEMPLATE(far, SL_SITE(SL_OP_SLOTS(0, SL_USES_PC), pc), SL_INDIRECT)                    \
+    SL_COLD SL_HANDLER(run_leg);                                                                   \
+    SL_HANDLER(template_leg)                                                                       \
+    {                                                                                              \
+        struct sl_leg *leg = (void *)SL_FIELD(8 * offsetof(struct sl_leg_op, leg), 64, 0, 1);      \
+        if (sl_leg_needs_link(cpu, leg)) {                                                         \
+            SL_DIVERT(SL_MODE(run_leg));                                                           \
+        }                                                                                          \
+        sl_leg_enter(cpu, leg);                                                                    \
+        SL_NEXT();                                                                                 \
+    }                                                                                              \
     SL_HANDLER(divert_template)                                                                    \
     {                                                                                              \
         SL_DIVERT(sl_hole_handler);                                                                \

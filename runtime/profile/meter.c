@@ -1,0 +1,160 @@
+#include "profile/meter.h"
+
+#include "caches/models.h"
+#include "profile/calls.h"
+#include "profile/objects.h"
+#include "profile/tables.h"
+
+/* Who has had some misses. */
+struct culprit {
+    struct sl_site_counts *site; /* or NULL */
+    uint64_t pc, address;
+    unsigned size; /* 0 unless it was a load or a store */
+};
+
+/* Sets MISSES, from the cycles on, to what the counters have grown by. Gives whether any has. */
+SL_INLINE bool read_gauges(struct sl_watch *watch, int64_t *misses)
+{
+    const struct sl_cpu *cpu = watch->current->cpu;
+    const struct sl_cache_summary *caches = watch->machine->model->hierarchy->caches;
+    if (!cpu->caches)
+        return false;
+    uint64_t stalls = ((const struct sl_own_caches *)cpu->caches)->coherence.stall_cycles, any = 0;
+    int64_t *next = &misses[SL_FIRST_MISS_EVENT];
+    for (size_t i = 0; i < watch->gauge_count; i++) {
+        struct sl_gauge *gauge = &watch->gauges[i];
+        uint64_t count = gauge->counters->misses[0] + gauge->counters->misses[1];
+        any |= *next++ = count - gauge->misses;
+        gauge->misses = count;
+        stalls += sl_miss_cycles(&caches[i], gauge->counters);
+        for (size_t k = 0; SL_UNLIKELY(watch->events.has_classes[i]) && k < SL_MISS_CLASSES; k++) {
+            any |= *next++ = gauge->counters->classes[k] - gauge->classes[k];
+            gauge->classes[k] = gauge->counters->classes[k];
+        }
+    }
+    any |= misses[SL_EVENT_CYCLES] = stalls - watch->stalls;
+    watch->stalls = stalls;
+    return any;
+}
+
+static void trigger(struct sl_watch *watch, const int64_t *misses, const struct culprit *culprit)
+{
+    struct sl_cpu *cpu = watch->current->cpu;
+    SL_EACH (const struct sl_watched_event, wanted, &watch->triggers) {
+        if (misses[wanted->event] <= 0)
+            continue;
+        sl_watch_note(watch, (struct sl_occurrence){wanted->tag, cpu->machine, culprit->pc,
+                                                    culprit->address, culprit->size});
+        cpu->requests |= SL_REQUEST_PAUSE;
+    }
+}
+
+SL_INLINE void charge(struct sl_watch *watch, int64_t *misses, const struct culprit *culprit)
+{
+    struct sl_watched_core *core = watch->current;
+    const uint64_t *address = culprit->size ? &culprit->address : NULL;
+    if (watch->events.count > watch->events.first_filter)
+        sl_events_filter(&watch->events, misses, core->number, culprit->pc, address);
+
+    int64_t spare[SL_MOST_EVENTS];
+    int64_t *site = culprit->site ? culprit->site->counts : NULL;
+    int64_t *object = watch->objects ? sl_objects_counts(watch->objects, core->cpu, address) : NULL;
+    if (!site || !object)
+        memset(spare, 0, sl_counts_size(&watch->events));
+    site = site ? site : spare;
+    object = object ? object : spare;
+    core->misses[SL_EVENT_CYCLES] += misses[SL_EVENT_CYCLES];
+    site[SL_EVENT_CYCLES] += misses[SL_EVENT_CYCLES];
+    for (unsigned event = SL_FIRST_MISS_EVENT, end = watch->events.count; event < end; event++) {
+        int64_t count = sl_opaque(misses[event]);
+        core->misses[event] += count;
+        site[event] += count;
+        object[event] += count;
+    }
+    if (address && watch->tables)
+        sl_tables_charge(watch, *address, misses);
+    if (watch->triggers.size)
+        trigger(watch, misses, culprit);
+}
+
+/* A miss counts as false sharing until a later access proves it true. The change is charged to the
+ * access that missed. */
+static void follow_sharing(struct sl_watch *watch, int64_t *misses, const struct culprit *culprit)
+{
+    const struct sl_hierarchy *hierarchy = watch->machine->model->hierarchy;
+    for (size_t i = 0; i < hierarchy->count; i++) {
+        unsigned first = watch->events.of_cache[i] + 1;
+        int64_t suspected = watch->events.has_classes[i] ? misses[first + SL_FALSE_SHARING] : 0;
+        struct culprit *earlier =
+            suspected ? sl_map_obtain(&watch->sharing, &watch->pool,
+                                      watch->current->number * SL_MAX_CACHES + i,
+                                      culprit->address / hierarchy->caches[i].line, sizeof *earlier)
+                      : NULL;
+        if (earlier && suspected > 0) {
+            *earlier = *culprit;
+        } else if (earlier && earlier->size) {
+            int64_t change[SL_MOST_EVENTS] = {0};
+            change[first + SL_FALSE_SHARING] = suspected;
+            change[first + SL_TRUE_SHARING] = -suspected;
+            misses[first + SL_FALSE_SHARING] = 0;
+            misses[first + SL_TRUE_SHARING] += suspected;
+            charge(watch, change, earlier);
+        }
+    }
+}
+
+void sl_meter_access(struct sl_watch *watch, uint64_t address, unsigned size)
+{
+    const struct sl_cpu *cpu = watch->current->cpu;
+    int64_t misses[SL_MOST_EVENTS];
+    if (!read_gauges(watch, misses))
+        return;
+    struct culprit culprit = {NULL, sl_cpu_pc(cpu), address, size};
+    if (watch->legs)
+        culprit.site = sl_legs_site_at(cpu, culprit.pc);
+    if (SL_UNLIKELY(watch->machine->options->classifies))
+        follow_sharing(watch, misses, &culprit);
+    charge(watch, misses, &culprit);
+}
+
+void sl_meter_fetch(struct sl_watch *watch, uint64_t line)
+{
+    const struct sl_cpu *cpu = watch->current->cpu;
+    int64_t misses[SL_MOST_EVENTS];
+    if (read_gauges(watch, misses))
+        charge(watch, misses,
+               &(struct culprit){watch->legs ? sl_legs_site_in_line(cpu, line) : NULL, cpu->pc,
+                                 cpu->pc, 0});
+}
+
+void sl_meter_resume(struct sl_watch *watch, struct sl_cpu *cpu)
+{
+    const struct sl_hierarchy *hierarchy = watch->machine->model->hierarchy;
+    int64_t ignored[SL_MOST_EVENTS];
+    watch->current = sl_watched_core_of(cpu);
+    watch->gauge_count = cpu->caches ? hierarchy->count : 0;
+    for (size_t i = 0; i < watch->gauge_count; i++)
+        watch->gauges[i].counters = sl_cache_counters(cpu, &hierarchy->caches[i]);
+    read_gauges(watch, ignored);
+}
+
+void sl_meter_pause(struct sl_watch *watch)
+{
+    struct sl_watched_core *core = watch->current;
+    int64_t misses[SL_MOST_EVENTS];
+    if (read_gauges(watch, misses))
+        charge(watch, misses, &(struct culprit){.site = sl_calls_latest_site(core)});
+    sl_meter_catch_up(core);
+}
+
+void sl_meter_catch_up(struct sl_watched_core *core)
+{
+    int64_t counts[SL_MOST_EVENTS];
+    sl_meter_read(core->cpu->machine->watch, core, counts);
+    int64_t cycles =
+        sl_cpu_cycles(core->cpu) - sl_core_of(core->cpu)->carried_cycles - counts[SL_EVENT_CYCLES];
+    struct sl_site_counts *site = sl_calls_latest_site(core);
+    core->misses[SL_EVENT_CYCLES] += cycles;
+    if (site)
+        site->counts[SL_EVENT_CYCLES] += cycles;
+}
