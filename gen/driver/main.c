@@ -13,7 +13,8 @@
 #define PORTABLE_HELP                                                                              \
     "  --portable              for hosts that lack AVX2 or forbid executable memory; slower\n"
 #define REPORT_HELP                                                                                \
-    "  -o FILE                 where to write; by default report.html in the first DIR\n"          \
+    "  -o FILE                 where to write; by default report.html in the first RESULT, or\n"   \
+    "                          its name with .html if it is a file\n"                              \
     "  --plot STATISTIC        plot this one, such as l1d.miss_rate or cycles; can be repeated\n"  \
     "  --against KEY           the varied setting along the x axis; by default the first\n"        \
     "  --by KEY                the one with a line for each value; by default the next\n"
@@ -47,9 +48,9 @@ static const struct command {
     {"sweep", " MACHINE --vary K=V1,V2,... [-j N] -o DIR [options] PROGRAM [ARG...]",
      "run every combination of settings, here or under Slurm, and write DIR/results.csv", "", NULL,
      0, 0, IS_SWEEP},
-    {"report", " DIR... [options] [-o FILE.html]",
-     "plot the results of sweeps, on one self-contained page", REPORT_HELP, command_report, 1,
-     SIZE_MAX, ACCEPTS_DESTINATION | MAY_LACK_DESTINATION | ACCEPTS_PLOTS},
+    {"report", " RESULT... [options] [-o FILE.html]",
+     "show runs' --stats files and sweeps' directories, on one self-contained page", REPORT_HELP,
+     command_report, 1, SIZE_MAX, ACCEPTS_DESTINATION | MAY_LACK_DESTINATION | ACCEPTS_PLOTS},
     {"bpc", " compress|decompress|info [options] IN [-o OUT]",
      "compress a branch trace, give it back, or describe it", "", NULL, 0, 0, HAS_OWN_PROGRAM},
     {"build", " MACHINE [--set K=V] [--portable] -o FILE [--for [options] PROGRAM [ARG...]]",

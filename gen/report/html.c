@@ -33,7 +33,18 @@ static const char style[] =
     "th,td{text-align:left;padding:.15rem .9rem .15rem 0;border-bottom:1px solid var(--rule);"
     "vertical-align:top}th{vertical-align:bottom}\n"
     ".number{text-align:right}th,.ranks "
-    "td{white-space:nowrap}caption{text-align:left;font-weight:600}\n";
+    "td{white-space:nowrap}caption{text-align:left;font-weight:600}\n"
+    "small{color:var(--soft)}.costs td{white-space:nowrap}\n"
+    ".costs td:first-child{max-width:22rem;overflow:hidden;text-overflow:ellipsis}\n"
+    ".machine{display:block;margin:.5rem 0}.link{fill:none;stroke:var(--soft)}\n"
+    ".box rect{fill:var(--shade);stroke:var(--soft)}.box text:last-child{fill:var(--ink)}\n"
+    ".box text:first-of-type{fill:var(--ink);font-weight:600}\n"
+    ".stack{display:flex;height:1.6rem;margin:.4rem 0}.stack i,.key{background:currentColor}\n"
+    ".key{display:inline-block;width:.7rem;height:.7rem;margin-right:.4rem}\n"
+    ".share{display:inline-block;width:6rem;text-align:right;padding-right:.3rem;"
+    "background:linear-gradient(90deg,#4b94e066 var(--part),var(--shade) 0)}\n"
+    ".tree{font-size:.9rem}.tree details{margin:0}.tree details>:not(summary){margin-left:1rem}\n"
+    ".tree div{padding-left:.95rem}.tree summary,.tree div{margin-top:2px}\n";
 
 const char *html_escape(struct arena *arena, const char *text)
 {

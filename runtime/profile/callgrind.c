@@ -66,7 +66,8 @@ static void write_file(struct writer *writer, const char *key, struct sl_source_
                line.file ? line.file : "???");
 }
 
-static struct sl_source_line first_line(const struct writer *writer, const struct sl_function *function)
+static struct sl_source_line first_line(const struct writer *writer,
+                                        const struct sl_function *function)
 {
     return sl_dwarf_line(&writer->watch->modules, function->has_symbol ? function->module : NULL,
                          function->address);

@@ -1,5 +1,6 @@
 /* Has a hot line, two arrays that conflict, and data of every kind for scripts to read. With an
- * argument, it first reads memory that nothing has written: `s` on the stack, and `h` on the heap. */
+ * argument, it first reads memory that nothing has written: `s` on the stack, and `h` on the heap.
+ */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -69,7 +70,8 @@ int main(int argc, char **argv)
     char wrong = argc > 1 ? *argv[1] : 0;
     long *zeroed = calloc(64 * WAY, sizeof(long)), *fresh = malloc(WAY * sizeof(long)), sum = 0;
     fresh[0] = 0;
-    sum += peek(zeroed, WAY) + peek(fresh, wrong == 'h' ? 100 : 0) + use_stack(wrong == 's' ? 100 : 0);
+    sum +=
+        peek(zeroed, WAY) + peek(fresh, wrong == 'h' ? 100 : 0) + use_stack(wrong == 's' ? 100 : 0);
     clash();
     churn(argc);
     for (int i = 0; i < 10; i++)

@@ -1,0 +1,10 @@
+# Lists the kernel's symbols at the first prompt, and takes a checkpoint at the second.
+set prompts 0
+annotation set console "node0:~# " {
+    if {[incr prompts] == 1} {
+        sim type "cat /proc/kallsyms\n"
+    } else {
+        sim checkpoint booted.checkpoint
+        sim stop
+    }
+}
