@@ -10,7 +10,8 @@ check_PROGRAMS =
 nobase_dist_pkgdata_DATA =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = bootstrap docs examples/geometry examples/popcount examples/tapeworm examples/validation LICENSE
+EXTRA_DIST = bootstrap docs examples/database examples/false-sharing examples/geometry \
+	examples/popcount examples/tapeworm examples/validation LICENSE
 TESTS =
 
 # For guests, which a cross compiler builds.

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #define THREADS 4
-#define DRAWS 200000
+#define DRAWS 20000
 
 #ifdef PADDED
 #define ALIGNMENT 64

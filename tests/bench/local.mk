@@ -1,4 +1,5 @@
 EXTRA_DIST += \
+	tests/bench/annotations.sh \
 	tests/bench/boot.sh \
 	tests/bench/bpc.sh \
 	tests/bench/build.sh \

@@ -1,0 +1,84 @@
+# shellcheck shell=bash
+# Times annotations that never fire, --profile and the Linux library, each beside the same run
+# without them, and prints the table. Sourced by `run`.
+# shellcheck disable=SC2154
+
+database=$here/../../examples/database
+
+# Those that need a place have one that the programs never come to.
+write_idle_script() {
+    cat >idle.tcl <<'END'
+annotation set pc abort:START {error fired}
+annotation set load {0x1000 8} {error fired}
+annotation set store {0x1000 8} {error fired}
+annotation set exception illegal_instruction {error fired}
+annotation set cycle 1000000G {error fired}
+annotation set console "no program writes this" {error fired}
+END
+}
+
+# compare_runs WHAT WORKLOAD TARGET: times the commands in `plain` and `watched` by turns, and prints
+# the arguments and the least times. The statistics must be the same.
+compare_runs() {
+    local round without=0 with=0
+    progress "$1, on $2"
+    for ((round = 1; round <= rounds; round++)); do
+        timed plain "${plain[@]}"
+        ((without && without < elapsed)) || without=$elapsed
+        timed watched "${watched[@]}"
+        ((with && with < elapsed)) || with=$elapsed
+    done
+    cmp -s <(jq .stats plain.json) <(jq .stats watched.json) ||
+        die "$1 has changed the statistics of $2"
+    echo "$1|$2|$3|$without|$with"
+}
+
+measure_watched_programs() {
+    local workload program
+    for workload in lua sqlite3 scatter; do
+        case $workload in
+        lua) program=(--sysroot guest guest/usr/bin/lua5.4 mixed.lua) ;;
+        sqlite3) program=(--sysroot guest guest/usr/bin/sqlite3 -init /dev/null :memory: ".read shop.sql") ;;
+        *) program=("./$workload.riscv64") ;;
+        esac
+        plain=(simloom run rv64 --engine threaded --quiet --stats plain.json "${program[@]}")
+        watched=(simloom run rv64 --engine threaded --quiet --stats watched.json)
+        watched+=(--script idle.tcl "${program[@]}")
+        compare_runs "annotations that never fire" "$workload" 1.02
+        watched=(simloom run rv64 --engine threaded --quiet --stats watched.json)
+        watched+=(--profile "$workload.callgrind" "${program[@]}")
+        compare_runs --profile "$workload" 2
+    done
+}
+
+measure_linux_library() (
+    local restored=(simloom run rv64-virt --engine threaded --quiet --restore booted.checkpoint
+        --disk system/disk.img)
+    progress "booting Linux"
+    rm -f database/kallsyms
+    timed study "$database/run" database --quiet
+    cd database || exit
+    plain=("${restored[@]}" --stats plain.json --script "$database/workload.tcl")
+    watched=("${restored[@]}" --stats watched.json --script "$database/study.tcl")
+    compare_runs "the Linux library, level 3" database 2
+)
+
+report_annotations() {
+    prepare_workloads
+    write_idle_script
+    timed warm-up simloom run rv64 --quiet ./empty.riscv64
+    {
+        measure_watched_programs
+        measure_linux_library
+    } >annotation-measurements
+
+    printf '\nWatching the threaded engine in cache mode. Least of %s round(s).\n\n' "$rounds"
+    sort -s -t '|' -k 1,1 annotation-measurements | awk -F '|' 'BEGIN {
+        format = "%-28s %-9s %8s %8s %6s %7s%s\n"
+        printf format, "with", "workload", "without", "with", "ratio", "target", ""
+    }
+    {
+        printf format, $1, $2, sprintf("%.2f s", $4 / 1e6), sprintf("%.2f s", $5 / 1e6),
+            sprintf("%.2f", $5 / $4), sprintf("%.2f", $3), ($5 > $3 * $4 ? "  missed" : "")
+    }'
+}
