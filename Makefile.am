@@ -54,6 +54,7 @@ include tests/models/local.mk
 include tests/modes/local.mk
 include tests/privileged/local.mk
 include tests/process/local.mk
+include tests/profile/local.mk
 include tests/programs/local.mk
 include tests/record/local.mk
 include tests/replay/local.mk

@@ -1,6 +1,7 @@
 #include "command/watching.h"
 
 #include "profile/callgrind.h"
+#include "profile/dwarf.h"
 #include "profile/findings.h"
 #include "profile/footprint.h"
 #include "profile/legs.h"
@@ -85,10 +86,10 @@ int sl_watching_stop(struct sl_watching *watching, int status)
     return end.ended ? end.status : status;
 }
 
-static bool has_lines(const struct sl_watch *watch)
+static bool has_lines(struct sl_watch *watch)
 {
-    const struct sl_module *module = watch->modules.first;
-    while (module && !module->dwarf)
+    struct sl_module *module = watch->modules.first;
+    while (module && !sl_dwarf_open(&watch->modules, module))
         module = module->next;
     return module;
 }
@@ -103,9 +104,10 @@ bool sl_watching_conclude(struct sl_watching *watching, const struct sl_options 
     if (watch->timeline)
         sl_timeline_cut(watch->timeline);
     *findings = sl_findings(watch);
+    bool has_checked = !options->stops_uninitialised || has_lines(watch);
     if (*watch->modules.dwarf_failure.message)
         tell(watch, &watch->modules.dwarf_failure);
-    else if (options->stops_uninitialised && !has_lines(watch))
+    else if (!has_checked)
         tell(watch, &(struct sl_error){"--stop-uninitialised has checked nothing, since no code "
                                        "has line numbers; compile with -g"});
     if (watch->pool.lacks_memory)

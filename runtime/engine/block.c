@@ -82,6 +82,7 @@ static void add_to_leg(struct builder *builder, uint64_t pc, const struct sl_dec
     if (!builder->leg_op) {
         builder->leg_op = (struct sl_leg_op *)add_op(builder, SL_OP_LEG, 0, SL_LEG_SLOTS, pc, 0);
         builder->leg_op->op.operands = NO_LINE;
+        builder->leg_op->earlier = builder->instructions;
         sl_leg_draft_start(&builder->leg, builder->in_slot);
         sl_leg_draft_add(&builder->leg, builder->machine, pc, decoded);
     }

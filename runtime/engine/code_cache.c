@@ -268,13 +268,14 @@ bool sl_code_has_page(const struct sl_code_cache *code, uint64_t address)
     return page && page->blocks;
 }
 
-/* A block starts with a fetch. If that is from the line that the jump was fetched from, and such a
- * repeat changes nothing, spliced code enters after it. */
+/* A block starts with a fetch, unless a profile counts it. If that is from the line that the jump
+ * was fetched from, and such a repeat changes nothing, spliced code enters after it. */
 static const struct sl_op *entry_from(const struct sl_code_cache *code,
                                       const struct sl_op_note *origin, const struct sl_block *block)
 {
     const struct sl_memory_path *path = &code->machine->cpu->memory;
-    bool repeats = path->fetch && !block->is_native && !path->fetch_every_instruction &&
+    bool repeats = path->fetch && !block->is_native && !code->machine->legs &&
+                   !path->fetch_every_instruction &&
                    ((origin->pc + origin->length - 1) ^ block->pc) >> path->fetch_shift == 0;
     return block->ops + repeats;
 }

@@ -24,6 +24,7 @@ struct sl_strand {
     struct sl_watched_core *core;
     struct sl_whole_leg *leg, *delayed;
     struct sl_site_counts *latest;
+    uint64_t retired; /* by its core, at the call or return that is being followed */
     int64_t base[];
 };
 
@@ -37,28 +38,33 @@ static struct frame *frame_at(const struct sl_strand *strand, size_t depth)
     return (struct frame *)strand->frames.bytes + depth;
 }
 
-SL_INLINE void read_strand(const struct sl_watch *watch, const struct sl_strand *strand,
-                           int64_t *counts)
+/* Adds SIGN times the counts of a thread that is running to those of an arc. */
+SL_INLINE void book(const struct sl_watch *watch, const struct sl_strand *strand,
+                    struct sl_arc *arc, int64_t sign)
 {
-    if (strand->core)
-        sl_meter_read(watch, strand->core, counts);
-    else
-        memset(counts, 0, sl_counts_size(&watch->events));
-    for (unsigned i = 0; i < watch->events.count; i++)
-        counts[i] = sl_opaque(counts[i] + strand->base[i]);
+    const struct sl_watched_core *core = strand->core;
+    const struct sl_branch_counters *jumps = &core->cpu->branches;
+    const int64_t own[SL_FIRST_MISS_EVENT] = {strand->retired,
+                                              sl_meter_cycles(core, strand->retired),
+                                              jumps->mispredicted, jumps->target_mispredicted};
+#pragma GCC unroll 4
+    for (unsigned i = 0; i < SL_FIRST_MISS_EVENT; i++)
+        arc->counts[i] += sign * (int64_t)sl_opaque(own[i] + strand->base[i]);
+    for (unsigned i = SL_FIRST_MISS_EVENT, end = watch->events.count; i < end; i++)
+        arc->counts[i] += sign * (int64_t)sl_opaque(core->misses[i] + strand->base[i]);
 }
 
-static void return_to(const struct sl_watch *watch, struct sl_strand *strand, size_t depth)
+SL_INLINE void return_to(const struct sl_watch *watch, struct sl_strand *strand, size_t depth)
 {
-    int64_t now[SL_MOST_EVENTS];
-    read_strand(watch, strand, now);
-    for (size_t i = depth; i < depth_of(strand); i++)
-        sl_counts_add(&watch->events, frame_at(strand, i)->arc->counts, now, 1);
+    for (const struct frame *frame = frame_at(strand, depth),
+                            *end = frame_at(strand, depth_of(strand));
+         frame < end; frame++)
+        book(watch, strand, frame->arc, 1);
     strand->frames.size = depth * sizeof(struct frame);
 }
 
-static void follow_return(const struct sl_watch *watch, struct sl_strand *strand,
-                          const struct sl_whole_leg *jump, uint64_t pc)
+SL_INLINE void follow_return(const struct sl_watch *watch, struct sl_strand *strand,
+                             const struct sl_whole_leg *jump, uint64_t pc)
 {
     size_t top = depth_of(strand);
     for (size_t depth = top; depth-- > 0 && top - depth < DEEPEST_SEARCH;) {
@@ -70,8 +76,8 @@ static void follow_return(const struct sl_watch *watch, struct sl_strand *strand
     }
 }
 
-static void follow_call(struct sl_legs *legs, struct sl_strand *strand, struct sl_whole_leg *jump,
-                        const struct sl_function *callee)
+SL_INLINE void follow_call(struct sl_legs *legs, struct sl_strand *strand,
+                           struct sl_whole_leg *jump, const struct sl_function *callee)
 {
     struct sl_watch *watch = legs->watch;
     const struct sl_site_counts *from = jump->members[jump->count - 1].site;
@@ -97,19 +103,18 @@ static void follow_call(struct sl_legs *legs, struct sl_strand *strand, struct s
         strand->frames.size += sizeof frame;
     }
     *frame_at(strand, depth_of(strand) - 1) = frame;
-    int64_t now[SL_MOST_EVENTS];
-    read_strand(watch, strand, now);
-    sl_counts_add(&watch->events, arc->counts, now, -1);
+    book(watch, strand, arc, -1);
     arc->calls++;
 }
 
-void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next)
+void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired)
 {
     struct sl_watch *watch = cpu->machine->watch;
     struct sl_strand *strand = watch->current->strand;
     struct sl_whole_leg *from = (struct sl_whole_leg *)cpu->leg, *to = (struct sl_whole_leg *)next;
     if (!strand || !from->count || !to->count)
         return;
+    strand->retired = retired;
     if (from->in_slot && strand->delayed)
         from = strand->delayed;
     strand->delayed = to->in_slot ? from : NULL;
@@ -197,8 +202,10 @@ void sl_calls_settle(struct sl_legs *legs)
 {
     const struct sl_events *events = &legs->watch->events;
     SL_EACH_IN_MAP (struct sl_strand, strand, &legs->strands) {
-        int64_t now[SL_MOST_EVENTS];
-        read_strand(legs->watch, strand, now);
+        int64_t now[SL_MOST_EVENTS] = {0};
+        if (strand->core)
+            sl_meter_read(legs->watch, strand->core, now);
+        sl_counts_add(events, now, strand->base, 1);
         for (size_t i = 0; i < depth_of(strand); i++)
             sl_counts_add(events, frame_at(strand, i)->arc->counts, now, 1);
         sl_counts_add(events, strand->base, now, -1);

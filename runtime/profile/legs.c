@@ -123,7 +123,7 @@ void sl_legs_step(struct sl_legs *legs, struct sl_machine *node)
                      sl_fetch(node, cpu->pc, &fetched) ? &fetched.decoded : NULL);
     struct sl_leg *leg = sl_legs_find(legs, &draft);
     if (sl_leg_needs_link(cpu, leg))
-        sl_leg_link(cpu, leg);
+        sl_leg_link(cpu, leg, cpu->instructions);
     sl_leg_enter(cpu, leg);
 }
 

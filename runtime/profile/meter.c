@@ -149,12 +149,22 @@ void sl_meter_pause(struct sl_watch *watch)
 
 void sl_meter_catch_up(struct sl_watched_core *core)
 {
-    int64_t counts[SL_MOST_EVENTS];
-    sl_meter_read(core->cpu->machine->watch, core, counts);
-    int64_t cycles =
-        sl_cpu_cycles(core->cpu) - sl_core_of(core->cpu)->carried_cycles - counts[SL_EVENT_CYCLES];
+    const struct sl_cpu *cpu = core->cpu;
+    int64_t cycles = sl_cpu_cycles(cpu) - sl_core_of(cpu)->carried_cycles -
+                     sl_meter_cycles(core, cpu->instructions);
     struct sl_site_counts *site = sl_calls_latest_site(core);
     core->misses[SL_EVENT_CYCLES] += cycles;
     if (site)
         site->counts[SL_EVENT_CYCLES] += cycles;
+}
+
+void sl_meter_read(const struct sl_watch *watch, const struct sl_watched_core *core,
+                   int64_t *counts)
+{
+    const struct sl_cpu *cpu = core->cpu;
+    memcpy(counts, core->misses, sl_counts_size(&watch->events));
+    counts[SL_EVENT_INSTRUCTIONS] = cpu->instructions;
+    counts[SL_EVENT_CYCLES] = sl_meter_cycles(core, cpu->instructions);
+    counts[SL_EVENT_MISPREDICTED] = cpu->branches.mispredicted;
+    counts[SL_EVENT_TARGET_MISPREDICTED] = cpu->branches.target_mispredicted;
 }

@@ -19,21 +19,17 @@ void sl_meter_fetch(struct sl_watch *watch, uint64_t line);
  * timed mode those are what the pipeline has made of it. */
 void sl_meter_catch_up(struct sl_watched_core *core);
 
-/* The core's counts from some time in the past, so only their differences have a meaning. */
-static inline void sl_meter_read(const struct sl_watch *watch, const struct sl_watched_core *core,
-                                 int64_t *counts)
+/* The cycles of a core that has RETIRED so many instructions. */
+static inline int64_t sl_meter_cycles(const struct sl_watched_core *core, uint64_t retired)
 {
-    const struct sl_cpu *cpu = core->cpu;
-    const struct sl_branch_counters *jumps = &cpu->branches;
-    uint64_t instructions = sl_cpu_instructions(cpu);
-    counts[SL_EVENT_INSTRUCTIONS] = instructions;
-    counts[SL_EVENT_CYCLES] = core->misses[SL_EVENT_CYCLES] + instructions +
-                              (jumps->mispredicted + jumps->target_mispredicted) *
-                                  watch->machine->model->mispredict_penalty;
-    counts[SL_EVENT_MISPREDICTED] = jumps->mispredicted;
-    counts[SL_EVENT_TARGET_MISPREDICTED] = jumps->target_mispredicted;
-    for (unsigned event = SL_FIRST_MISS_EVENT; event < watch->events.count; event++)
-        counts[event] = sl_opaque(core->misses[event]);
+    const struct sl_branch_counters *jumps = &core->cpu->branches;
+    return core->misses[SL_EVENT_CYCLES] + retired +
+           (jumps->mispredicted + jumps->target_mispredicted) * core->mispredict_penalty;
 }
+
+/* The core's counts from some time in the past, so only their differences have a meaning. It must
+ * be between blocks. */
+void sl_meter_read(const struct sl_watch *watch, const struct sl_watched_core *core,
+                   int64_t *counts);
 
 #endif

@@ -159,7 +159,7 @@ struct sl_instance sl_modules_of_region(struct sl_modules *modules, const struct
                                         const struct sl_region *region)
 {
     const struct sl_region *at = region;
-    while (at > space->regions && !at->backing && at[-1].end == at->start)
+    while (at > space->regions && !at->backing)
         at--;
     struct sl_module *module = at->backing ? module_of(modules, space, at) : NULL;
     struct sl_instance instance = {0};

@@ -30,6 +30,7 @@ struct sl_watch *sl_watch_create(struct sl_machine *machine)
         struct sl_machine *node = sl_machine_node(machine, i / cores);
         watch->cores[i].cpu = node->cores[i % cores].cpu;
         watch->cores[i].number = i;
+        watch->cores[i].mispredict_penalty = machine->model->mispredict_penalty;
         node->watch = watch;
     }
     sl_events_start(&watch->events, machine, &watch->pool);

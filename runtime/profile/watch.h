@@ -43,7 +43,8 @@ struct sl_listener {
 
 struct sl_watched_core {
     struct sl_cpu *cpu;
-    unsigned number;          /* among those of all nodes */
+    unsigned number; /* among those of all nodes */
+    uint64_t mispredict_penalty;
     struct sl_strand *strand; /* that ran on it last: see calls.h */
 
     /* Of the cycles, it has those that neither an instruction nor a mispredicted jump accounts for.

@@ -73,12 +73,10 @@ SL_EXIT_HANDLER(far, site->pc, true)
 SL_HANDLER(run_leg)
 {
     SL_ENTER()
-    struct sl_leg *leg = ((const struct sl_leg_op *)op)->leg;
-    if (sl_leg_needs_link(cpu, leg)) {
-        sl_save(&thread);
-        sl_leg_link(cpu, leg);
-    }
-    sl_leg_enter(cpu, leg);
+    const struct sl_leg_op *own = (const struct sl_leg_op *)op;
+    if (sl_leg_needs_link(cpu, own->leg))
+        sl_leg_link(cpu, own->leg, cpu->record.budget_end - budget + own->earlier);
+    sl_leg_enter(cpu, own->leg);
     thread.op += SL_LEG_SLOTS;
     SL_DISPATCH();
 }

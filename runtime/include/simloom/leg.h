@@ -19,10 +19,12 @@ struct sl_leg {
 struct sl_leg_op {
     struct sl_op op;
     struct sl_leg *leg;
+    uint64_t earlier; /* instructions of the block */
 };
 
-/* Follows the call, the return or the jump to another function by which the core comes to NEXT. */
-void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next);
+/* Follows the call, the return or the jump to another function by which the core comes to NEXT,
+ * with so many instructions RETIRED. */
+void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired);
 
 SL_INLINE bool sl_leg_needs_link(const struct sl_cpu *cpu, const struct sl_leg *next)
 {

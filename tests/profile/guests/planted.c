@@ -44,7 +44,7 @@ KEPT static unsigned long churn(unsigned long seed)
 
 KEPT static long twice(long value)
 {
-    counter++;
+    counter++; /* counted */
     return 2 * value;
 }
 
@@ -53,7 +53,7 @@ KEPT static long relay(long value)
     return twice(value + 1);
 }
 
-KEPT static long peek(const long *words, int index)
+KEPT static long peek(const volatile long *words, int index)
 {
     return words[index]; /* uninitialised */
 }
@@ -68,7 +68,7 @@ KEPT static long use_stack(int index)
 int main(int argc, char **argv)
 {
     char wrong = argc > 1 ? *argv[1] : 0;
-    long *zeroed = calloc(64 * WAY, sizeof(long)), *fresh = malloc(WAY * sizeof(long)), sum = 0;
+    long *fresh = malloc(WAY * sizeof(long)), *zeroed = calloc(64 * WAY, sizeof(long)), sum = 0;
     fresh[0] = 0;
     sum +=
         peek(zeroed, WAY) + peek(fresh, wrong == 'h' ? 100 : 0) + use_stack(wrong == 's' ? 100 : 0);
