@@ -9,7 +9,7 @@
 #include "support/quantity.h"
 
 #define MOST_ROWS 15
-#define MOST_BRANCHES 40
+#define MOST_BRANCHES 20
 
 struct entry {
     const char *name; /* HTML */

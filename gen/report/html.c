@@ -34,7 +34,7 @@ static const char style[] =
     "vertical-align:top}th{vertical-align:bottom}\n"
     ".number{text-align:right}th,.ranks "
     "td{white-space:nowrap}caption{text-align:left;font-weight:600}\n"
-    "small{color:var(--soft)}.costs td{white-space:nowrap}\n"
+    ".pale{opacity:.45}small{color:var(--soft)}.costs td{white-space:nowrap}\n"
     ".costs td:first-child{max-width:22rem;overflow:hidden;text-overflow:ellipsis}\n"
     ".machine{display:block;margin:.5rem 0}.link{fill:none;stroke:var(--soft)}\n"
     ".box rect{fill:var(--shade);stroke:var(--soft)}.box text:last-child{fill:var(--ink)}\n"
@@ -56,6 +56,12 @@ const char *html_escape(struct arena *arena, const char *text)
             text_append(&escaped, (unsigned char)*text < ' ' ? " " : text, 1);
     }
     return escaped.data;
+}
+
+const char *html_colour(struct arena *arena, size_t index)
+{
+    return arena_format(arena, "s%zu%s", index % SERIES_COLOURS,
+                        index / SERIES_COLOURS % 2 ? " pale" : "");
 }
 
 void html_begin(struct text *page, const char *title)

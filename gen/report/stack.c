@@ -62,9 +62,9 @@ static void add_bar(struct text *page, const struct stored_run *run, string_list
     text_add(page, "<div class=\"stack\">");
     for (size_t i = 0; i < causes.count; i++) {
         double share = share_of(page->arena, run, causes.items[i]);
-        text_add(page, "<i class=\"s%zu\" style=\"width:%.2f%%\" title=\"%s: %.3f\"></i>",
-                 i % SERIES_COLOURS, 100 * share / scale, html_escape(page->arena, causes.items[i]),
-                 share);
+        text_add(page, "<i class=\"%s\" style=\"width:%.2f%%\" title=\"%s: %.3f\"></i>",
+                 html_colour(page->arena, i), 100 * share / scale,
+                 html_escape(page->arena, causes.items[i]), share);
     }
     text_add(page, "</div>\n");
 }
@@ -89,7 +89,7 @@ void run_add_stacks(struct text *page, stored_run_list runs)
         text_add(page, "<th class=\"number\">%s",
                  runs.count > 1 ? html_escape(arena, run.path) : "CPI");
     for (size_t i = 0; i < causes.count; i++) {
-        text_add(page, "\n<tr><td><i class=\"key s%zu\"></i>%s", i % SERIES_COLOURS,
+        text_add(page, "\n<tr><td><i class=\"key %s\"></i>%s", html_colour(page->arena, i),
                  html_escape(arena, causes.items[i]));
         FOR_EACH (run, runs)
             text_add(page, "<td class=\"number\">%.3f", share_of(arena, &run, causes.items[i]));

@@ -65,7 +65,7 @@ static void add_line(struct text *page, const struct timeline *timeline, size_t 
 {
     double total = sum(timeline, "instructions", ALL_CORES, 0, timeline->intervals), done = 0;
     bool is_drawing = false;
-    text_add(page, "<path class=\"line s%zu\" d=\"", index % SERIES_COLOURS);
+    text_add(page, "<path class=\"line %s\" d=\"", html_colour(page->arena, index));
     for (size_t point = 0; point < timeline->points; point++) {
         double value = value_at(timeline, &timeline->series.items[index], point);
         double from = LEFT + (RIGHT - LEFT) * done / total,
@@ -107,7 +107,7 @@ static void add_plot(struct text *page, struct timeline *timeline, const char *t
         add_line(page, timeline, i, top);
     text_add(page, "</svg>\n<div class=\"legend\">");
     for (size_t i = 0; timeline->series.count > 1 && i < timeline->series.count; i++)
-        text_add(page, "<span><i class=\"key s%zu\"></i>%s</span>", i % SERIES_COLOURS,
+        text_add(page, "<span><i class=\"key %s\"></i>%s</span>", html_colour(page->arena, i),
                  html_escape(page->arena, timeline->series.items[i].name));
     text_add(page, "</div></figure>\n");
     timeline->series.count = 0;

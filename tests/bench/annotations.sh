@@ -33,20 +33,33 @@ compare_runs() {
     echo "$1|$2|$3|$without|$with"
 }
 
+# choose_watched WORKLOAD OPTION...: sets `plain`, and `watched` to the same with the options in
+# `watching`.
+choose_watched() {
+    local program=("./$1.riscv64")
+    case $1 in
+    lua) program=(--sysroot guest guest/usr/bin/lua5.4 mixed.lua) ;;
+    sqlite3) program=(--sysroot guest guest/usr/bin/sqlite3 -init /dev/null :memory: ".read shop.sql") ;;
+    esac
+    plain=(to_limit simloom run rv64 --quiet --stats plain.json "${@:2}" "${program[@]}")
+    watched=(to_limit simloom run rv64 --quiet --stats watched.json "${@:2}" "${watching[@]}" "${program[@]}")
+}
+
+to_limit() {
+    "$@" || (($? == 124))
+}
+
+# The first run leaves the translations in the cache.
 measure_watched_programs() {
-    local workload program
-    for workload in lua sqlite3 scatter; do
-        case $workload in
-        lua) program=(--sysroot guest guest/usr/bin/lua5.4 mixed.lua) ;;
-        sqlite3) program=(--sysroot guest guest/usr/bin/sqlite3 -init /dev/null :memory: ".read shop.sql") ;;
-        *) program=("./$workload.riscv64") ;;
-        esac
-        plain=(simloom run rv64 --engine threaded --quiet --stats plain.json "${program[@]}")
-        watched=(simloom run rv64 --engine threaded --quiet --stats watched.json)
-        watched+=(--script idle.tcl "${program[@]}")
+    local workload watching=(--script idle.tcl)
+    for workload in lua scatter; do
+        choose_watched "$workload" --engine translated
+        timed warm-up "${plain[@]}"
         compare_runs "annotations that never fire" "$workload" 1.02
-        watched=(simloom run rv64 --engine threaded --quiet --stats watched.json)
-        watched+=(--profile "$workload.callgrind" "${program[@]}")
+    done
+    watching=(--profile watched.callgrind)
+    for workload in lua sqlite3 scatter; do
+        choose_watched "$workload" --engine threaded --max-instructions 600M
         compare_runs --profile "$workload" 2
     done
 }
@@ -66,19 +79,18 @@ measure_linux_library() (
 report_annotations() {
     prepare_workloads
     write_idle_script
-    timed warm-up simloom run rv64 --quiet ./empty.riscv64
     {
         measure_watched_programs
         measure_linux_library
     } >annotation-measurements
 
-    printf '\nWatching the threaded engine in cache mode. Least of %s round(s).\n\n' "$rounds"
-    sort -s -t '|' -k 1,1 annotation-measurements | awk -F '|' 'BEGIN {
+    printf '\nIn cache mode; translated for the first rows, and threaded for the rest. Least of %s round(s).\n\n' "$rounds"
+    awk -F '|' 'BEGIN {
         format = "%-28s %-9s %8s %8s %6s %7s%s\n"
         printf format, "with", "workload", "without", "with", "ratio", "target", ""
     }
     {
         printf format, $1, $2, sprintf("%.2f s", $4 / 1e6), sprintf("%.2f s", $5 / 1e6),
             sprintf("%.2f", $5 / $4), sprintf("%.2f", $3), ($5 > $3 * $4 ? "  missed" : "")
-    }'
+    }' annotation-measurements
 }
