@@ -79,7 +79,7 @@ struct sl_module *sl_modules_load(struct sl_modules *modules, const char *name, 
     if (!module->elf && !sl_symbols_from_listing(module, modules->pool, path, error))
         return NULL;
     module->is_fixed = true;
-    module->name = name ? sl_pool_name(modules->pool, name) : module->name;
+    module->name = sl_pool_name(modules->pool, name);
     return module;
 }
 
@@ -102,8 +102,8 @@ void sl_modules_start(struct sl_modules *modules, struct sl_machine *machine, st
     elf_version(EV_CURRENT);
     if (machine->system)
         sl_board_visit_code(machine->system, add_boot_file, modules, &ignored);
-    else if (!machine->kernel && program)
-        sl_modules_load(modules, NULL, program, &ignored);
+    else if (!machine->kernel && options->arguments[0])
+        sl_modules_load(modules, basename(options->arguments[0]), program, &ignored);
 }
 
 void sl_modules_end(struct sl_modules *modules)

@@ -10,6 +10,8 @@
 #include "support/likeness.h"
 #include "support/symbols.h"
 
+#define LARGEST_FUNCTION (1 << 24)
+
 const char *sl_split_object(const char *text, char object[SL_LONGEST_PLACE])
 {
     const char *colon = strchr(text, ':');
@@ -73,7 +75,8 @@ static void find_ends(struct sl_interpreter *interpreter, struct sl_instance ins
 {
     const struct sl_isa *isa = interpreter->watch->machine->model->isa;
     struct sl_fetched fetched;
-    for (uint64_t at = function->address; at - function->address < function->size;
+    for (uint64_t at = function->address;
+         at - function->address < sl_lesser(function->size, LARGEST_FUNCTION);
          at += fetched.decoded.length) {
         if (!decode(interpreter, instance, at, &fetched))
             continue;

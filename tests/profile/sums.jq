@@ -2,7 +2,7 @@
 . as $run
 | def whole($event): $run.stats[$event] - ($run.earlier[$event] // 0);
   def check($name): . as $parts
-    | ($parts[0] | keys_unsorted[]) as $event
+    | ($parts[0] // {} | keys_unsorted[]) as $event
     | select($run.stats | has($event))
     | select(([$parts[][$event]] | add) != whole($event))
     | "\($name) \($event)";
