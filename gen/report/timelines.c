@@ -122,7 +122,7 @@ void run_add_timelines(struct text *page, const struct stored_run *run)
         .intervals = json_array_size(json_object_get(json_array_get(cores, 0), "instructions"))};
     if (sum(&timeline, "instructions", ALL_CORES, 0, timeline.intervals) <= 0)
         return;
-    timeline.joined = (timeline.intervals + MOST_POINTS - 1) / MOST_POINTS;
+    timeline.joined = timeline.intervals / MOST_POINTS + 1;
     timeline.points = (timeline.intervals + timeline.joined - 1) / timeline.joined;
     int count = (int)json_array_size(cores);
 

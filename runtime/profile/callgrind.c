@@ -127,7 +127,7 @@ static void write_entries(struct writer *writer, const struct sl_buffer *entries
     const char *file = NULL;
     SL_EACH (const struct entry, entry, entries) {
         const struct sl_site_counts *site = entry->site;
-        if (site->function != function) {
+        if (!function || site->function != function) {
             function = site->function;
             struct sl_source_line first = first_line(writer, function);
             write_module(writer, "\nob", function->module);

@@ -89,7 +89,7 @@ bool sl_leg_draft_add(struct sl_leg_draft *draft, struct sl_machine *node, uint6
 /* Code that has been rewritten has other legs, so a key is a hash of all that makes one. */
 struct sl_leg *sl_legs_find(struct sl_legs *legs, const struct sl_leg_draft *draft)
 {
-    uint64_t hash = draft->flags << 2 | draft->is_delayed << 1 | draft->in_slot;
+    uint64_t hash = 4U * draft->flags + 2U * draft->is_delayed + draft->in_slot;
     for (unsigned i = 0; i < draft->count; i++)
         hash =
             (hash * UINT64_C(0x9e3779b97f4a7c15) ^ hash >> 29) + (uintptr_t)draft->members[i].site;

@@ -66,6 +66,7 @@ SL_INLINE void charge(struct sl_watch *watch, int64_t *misses, const struct culp
     core->misses[SL_EVENT_CYCLES] += misses[SL_EVENT_CYCLES];
     site[SL_EVENT_CYCLES] += misses[SL_EVENT_CYCLES];
     for (unsigned event = SL_FIRST_MISS_EVENT, end = watch->events.count; event < end; event++) {
+        // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): gauges and filters have set them all
         int64_t count = sl_opaque(misses[event]);
         core->misses[event] += count;
         site[event] += count;

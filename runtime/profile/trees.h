@@ -37,10 +37,10 @@ void sl_tree_select(struct sl_tree *tree, unsigned core, const char *bucket);
 /* The first gives false if the phases are nested too deeply. The second does nothing outside all.
  */
 bool sl_tree_start_phase(struct sl_tree *tree, unsigned core, const char *name);
-void sl_tree_end_phase(struct sl_tree *tree, unsigned core);
+void sl_tree_end_phase(struct sl_tree *tree, unsigned number);
 
-/* Makes CORE run the process with that ID, which from now on has NAME. */
-void sl_tree_switch(struct sl_tree *tree, unsigned core, uint64_t id, const char *name);
+/* Makes the core of that NUMBER run the process with that ID, which from now on has NAME. */
+void sl_tree_switch(struct sl_tree *tree, unsigned number, uint64_t id, const char *name);
 
 /* The process waits no longer, and its id can be another's. */
 void sl_tree_forget(struct sl_tree *tree, unsigned core, uint64_t id);

@@ -16,11 +16,13 @@ static const char *text_of(Tcl_Obj *value)
 }
 
 /* Goes over those of a TYPE that were set before it began. */
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define EACH_OF_TYPE(annotation, interpreter, wanted)                                              \
     for (struct sl_annotation *annotation = (interpreter)->annotations,                            \
                               *last_ = (interpreter)->latest;                                      \
          annotation; annotation = annotation == last_ ? NULL : annotation->next)                   \
         if (annotation->type == (wanted) && !annotation->is_removed)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static void run(struct sl_interpreter *interpreter, const struct sl_annotation *annotation)
 {

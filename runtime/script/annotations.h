@@ -59,8 +59,9 @@ void sl_annotations_follow(struct sl_interpreter *interpreter, struct sl_occurre
 /* The count of instructions by which a `cycle` or an `instruction` may have come. */
 uint64_t sl_annotations_due(const struct sl_interpreter *interpreter);
 
-/* Looks in a module that a process has just mapped, for the places that annotations name. */
-void sl_annotations_search(void *interpreter, struct sl_instance instance);
+/* Looks in a module that a process has just mapped, for the places that the annotations of
+ * CONTEXT, an interpreter, name. */
+void sl_annotations_search(void *context, struct sl_instance instance);
 
 void sl_annotations_warn(struct sl_interpreter *interpreter);
 void sl_annotations_end(struct sl_interpreter *interpreter);

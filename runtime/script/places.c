@@ -26,7 +26,8 @@ bool sl_code_place_parse(const char *text, struct sl_code_place *place, struct s
     *place = (struct sl_code_place){.is_end = strcmp(ending, "END") == 0};
     if (isdigit((unsigned char)*ending))
         place->line = strtoul(ending, &end, 10);
-    bool has_ending = place->is_end || strcmp(ending, "START") == 0 || (place->line && !*end);
+    bool has_ending =
+        place->is_end || strcmp(ending, "START") == 0 || (end && !*end && place->line);
     snprintf(front, sizeof front, "%.*s", (int)(has_ending ? colon - text : (long)strlen(text)),
              text);
     snprintf(place->name, sizeof place->name, "%s", sl_split_object(front, place->object));

@@ -55,6 +55,7 @@ KEPT static long relay(long value)
 
 KEPT static long peek(const volatile long *words, int index)
 {
+    // NOLINTNEXTLINE(clang-analyzer-core.uninitialized.UndefReturn)
     return words[index]; /* uninitialised */
 }
 
