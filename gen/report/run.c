@@ -1,15 +1,26 @@
 #include "report/run.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "observe/statistics.h"
 #include "report/html.h"
+#include "support/file.h"
 #include "support/quantity.h"
+
+#define LARGEST_FILE (1 << 30)
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 bool run_read(struct diagnostics *diagnostics, const char *path, struct stored_run *run)
 {
     json_error_t error;
-    json_t *root = json_load_file(path, 0, &error), *value;
+    struct text text = text_start(diagnostics->arena);
+    if (!file_read(path, LARGEST_FILE, &text))
+        return report_error(diagnostics, NOWHERE,
+                            "cannot read %s: %s; give a file that --stats wrote", path,
+                            strerror(errno));
+    size_t mark = text_starts_with(text.data, BYTE_ORDER_MARK) ? strlen(BYTE_ORDER_MARK) : 0;
+    json_t *root = json_loadb(text.data + mark, text.length - mark, 0, &error), *value;
     *run = (struct stored_run){.path = path,
                                .root = root,
                                .stats = json_object_get(root, "stats"),

@@ -16,7 +16,7 @@ struct stored_run {
 
 typedef VECTOR(struct stored_run) stored_run_list;
 
-/* Release `root` whatever the result. */
+/* RUN starts as zeros. Release its `root` whatever the result. */
 bool run_read(struct diagnostics *diagnostics, const char *path, struct stored_run *run);
 
 /* The member GROUP.NAME of OBJECT, or NULL. */
