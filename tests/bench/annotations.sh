@@ -39,6 +39,7 @@ choose_watched() {
     local program=("./$1.riscv64")
     case $1 in
     lua) program=(--sysroot guest guest/usr/bin/lua5.4 mixed.lua) ;;
+    bzip2) program=(--sysroot guest guest/usr/bin/bzip2 -9 -c text) ;;
     sqlite3) program=(--sysroot guest guest/usr/bin/sqlite3 -init /dev/null :memory: ".read shop.sql") ;;
     esac
     plain=(to_limit simloom run rv64 --quiet --stats plain.json "${@:2}" "${program[@]}")
@@ -52,7 +53,7 @@ to_limit() {
 # The first run leaves the translations in the cache.
 measure_watched_programs() {
     local workload watching=(--script idle.tcl)
-    for workload in lua scatter; do
+    for workload in bzip2 scatter; do
         choose_watched "$workload" --engine translated
         timed warm-up "${plain[@]}"
         compare_runs "annotations that never fire" "$workload" 1.02
