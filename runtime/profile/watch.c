@@ -79,6 +79,12 @@ void sl_watch_update(struct sl_watch *watch)
             events->of_fetches[event] && events->filters[event - events->first_filter].needs_pc;
     SL_EACH (const struct sl_watched_event, trigger, &watch->triggers)
         watch->steps |= events->of_fetches[trigger->event];
+    memset(watch->pages, 0, sizeof watch->pages);
+    SL_EACH (const struct sl_watched_bytes, range, &watch->ranges) {
+        uint64_t first = range->first >> SL_PAGE_SHIFT, last = range->last >> SL_PAGE_SHIFT;
+        for (uint64_t page = first; page <= last && page - first < SL_WATCHED_PAGES; page++)
+            watch->pages[page % SL_WATCHED_PAGES] = true;
+    }
     for (unsigned i = 0; watch->ranges.size && i < watch->core_count; i++)
         sl_stc_clear(sl_core_of(watch->cores[i].cpu));
 }
@@ -178,7 +184,7 @@ SL_INLINE void follow(struct sl_watch *watch, struct sl_cpu *cpu, uint64_t addre
     }
 }
 
-static uint8_t *watched_read(struct sl_cpu *cpu, uint64_t address)
+static SL_OUT_OF_LINE uint8_t *watched_read(struct sl_cpu *cpu, uint64_t address)
 {
     struct sl_watch *watch = cpu->machine->watch;
     uint8_t *host = watch->path.read(cpu, address);
@@ -186,12 +192,32 @@ static uint8_t *watched_read(struct sl_cpu *cpu, uint64_t address)
     return host;
 }
 
-static uint8_t *watched_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
+static SL_OUT_OF_LINE uint8_t *watched_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
 {
     struct sl_watch *watch = cpu->machine->watch;
     uint8_t *host = watch->path.write(cpu, address, size);
     follow(watch, cpu, address, size, true);
     return host;
+}
+
+/* Where only ranges are watched, an access to any other page costs one test. */
+static bool may_be_in_range(const struct sl_watch *watch, uint64_t address)
+{
+    return SL_UNLIKELY(watch->pages[(address >> SL_PAGE_SHIFT) % SL_WATCHED_PAGES]);
+}
+
+static uint8_t *sifted_read(struct sl_cpu *cpu, uint64_t address)
+{
+    const struct sl_watch *watch = cpu->machine->watch;
+    return may_be_in_range(watch, address) ? watched_read(cpu, address)
+                                           : watch->path.read(cpu, address);
+}
+
+static uint8_t *sifted_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
+{
+    const struct sl_watch *watch = cpu->machine->watch;
+    return may_be_in_range(watch, address) ? watched_write(cpu, address, size)
+                                           : watch->path.write(cpu, address, size);
 }
 
 static void watched_fetch(struct sl_cpu *cpu, uint64_t address)
@@ -237,9 +263,12 @@ void sl_watch_execute(struct sl_machine *node, uint64_t count)
     struct sl_watch *watch = node->watch;
     struct sl_cpu *cpu = node->cpu;
     watch->path = cpu->memory;
-    if (watch->measures || watch->footprint || watch->ranges.size) {
+    if (watch->measures || watch->footprint) {
         cpu->memory.read = watched_read;
         cpu->memory.write = watched_write;
+    } else if (watch->ranges.size) {
+        cpu->memory.read = sifted_read;
+        cpu->memory.write = sifted_write;
     }
     if (watch->measures && cpu->memory.fetch)
         cpu->memory.fetch = watched_fetch;

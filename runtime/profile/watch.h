@@ -9,6 +9,8 @@
 #include "profile/events.h"
 #include "profile/modules.h"
 
+#define SL_WATCHED_PAGES 1024
+
 /* These ask for an occurrence with their TAG. */
 struct sl_watched_bytes {
     void *tag;
@@ -79,7 +81,8 @@ struct sl_watch {
     bool steps;
     unsigned core_count;
     struct sl_watched_core *cores, *current;
-    struct sl_memory_path path; /* the current core's own */
+    struct sl_memory_path path;   /* the current core's own */
+    bool pages[SL_WATCHED_PAGES]; /* by a page's low bits: whether a range may be in it */
     struct sl_gauge {
         const struct sl_cache_counters *counters;
         uint64_t misses, classes[SL_MISS_CLASSES];
