@@ -208,8 +208,8 @@ struct isa *isa_check(struct component *component)
     operands_check(isa);
 
     /* The engine's own ops share the names of handlers with the instructions. */
-    static const char *const engine_ops[] = {"fetch",   "fetch_more",       "continue",
-                                             "delayed", "delayed_indirect", "leg"};
+    static const char *const engine_ops[] = {
+        "fetch", "fetch_more", "continue", "delayed", "delayed_indirect", "far", "native", "leg"};
     struct table symbols = {0};
     for (size_t i = 0; i < COUNT_OF(engine_ops); i++)
         symbol_claim_suffix(component->arena, &symbols, engine_ops[i]);
