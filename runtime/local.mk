@@ -25,6 +25,8 @@ libsimloom_a_SOURCES = \
 	runtime/command/options.c \
 	runtime/command/options.h \
 	runtime/command/replayer.c \
+	runtime/command/requests.c \
+	runtime/command/requests.h \
 	runtime/command/series.c \
 	runtime/command/series.h \
 	runtime/command/session.c \

@@ -8,8 +8,8 @@
 #include <unistd.h>
 
 #include "caches/models.h"
+#include "command/requests.h"
 #include "command/values.h"
-#include "engine/names.h"
 #include "engine/native.h"
 #include "observe/fault.h"
 #include "observe/report.h"
@@ -17,7 +17,6 @@
 #include "observe/trace.h"
 #include "observe/trace_jumps.h"
 #include "profile/findings.h"
-#include "simloom.h"
 #include "simloom/bits.h"
 #include "snapshot/checkpoint.h"
 #include "support/output_file.h"
@@ -29,18 +28,6 @@
 /* Instructions between looks at the host's clock and signals. */
 #define SLICE (UINT64_C(1) << 23)
 #define PROGRESS_DELAY_SECONDS 2
-#define MOST_DUMPS 10000
-
-static void clear_progress(void *context)
-{
-    sl_progress_clear(&((struct sl_session *)context)->progress);
-}
-
-static void warn(void *session, const char *message)
-{
-    clear_progress(session);
-    fprintf(stderr, "simloom: %s\n", message);
-}
 
 /* A reader that has seen enough is no fault, and shells keep quiet about it too. The death of a
  * child is its parent's business, and so only part of the report. */
@@ -49,7 +36,7 @@ static void report_death(void *context, const struct sl_death *death)
     struct sl_session *session = context;
     if (death->process && session->options->quiet)
         return;
-    clear_progress(session);
+    sl_session_clear_progress(session);
     fflush(stdout);
     if (!death->signal || strcmp(death->signal, "SIGPIPE") != 0)
         sl_fault_report(stderr, sl_machine_node(session->machine, death->node), death);
@@ -141,25 +128,12 @@ static bool open_traces(struct sl_session *session, struct sl_error *error)
     return session->jump_trace;
 }
 
-static void reset_statistics(void *context)
-{
-    struct sl_session *session = context;
-    if (session->is_one_sample)
-        return;
-    for (unsigned i = 0; i < sl_machine_node_count(session->machine); i++)
-        sl_tally_reset(sl_machine_node(session->machine, i));
-    if (session->sampler.machine)
-        sl_sampler_restart(&session->sampler);
-    if (session->watching.watch)
-        sl_watch_reset(session->watching.watch);
-}
-
 static bool start_sampling(struct sl_session *session, struct sl_error *error)
 {
     struct sl_machine *machine = session->machine;
     if (machine->model->hierarchy->sample.weight > 1)
         return sl_fail(error, "--sample cannot go with --sample-sets; leave one out");
-    reset_statistics(session);
+    sl_session_reset_statistics(session);
     return sl_sampler_start(&session->sampler, machine, &session->options->sampling,
                             &session->switches.history, error);
 }
@@ -183,13 +157,28 @@ static bool start_translator(struct sl_session *session, const struct sl_model *
         return true;
     session->machine_options.engine = SL_ENGINE_THREADED;
     if (options->has_engine)
-        warn(session,
-             "the translated engine needs a C compiler and a cache directory, so the threaded one "
-             "runs; set SIMLOOM_CC and SIMLOOM_CACHE, or use `simloom build --for`");
+        sl_session_warn(
+            session,
+            "the translated engine needs a C compiler and a cache directory, so the threaded one "
+            "runs; set SIMLOOM_CC and SIMLOOM_CACHE, or use `simloom build --for`");
     return true;
 }
 
-static bool start_watching(struct sl_session *session, struct sl_error *error);
+/* Native code cannot count by instruction. */
+static bool start_watching(struct sl_session *session, struct sl_error *error)
+{
+    struct sl_script_host host = sl_session_host(session);
+    struct sl_machine_options *options = &session->machine_options;
+    if (!sl_watching_start(&session->watching, session->machine, session->options, host, error))
+        return false;
+    if (options->translator && session->watching.watch && session->watching.watch->legs) {
+        sl_translator_destroy(options->translator);
+        options->translator = NULL;
+        options->engine = SL_ENGINE_THREADED;
+    }
+    session->watching_due = sl_watching_follow(&session->watching);
+    return true;
+}
 
 bool sl_session_start(struct sl_session *session, const struct sl_model *model,
                       const struct sl_options *options, const volatile sig_atomic_t *interrupted,
@@ -214,9 +203,9 @@ bool sl_session_start(struct sl_session *session, const struct sl_model *model,
                 .system = &options->system,
                 .interrupted = interrupted,
                 .context = session,
-                .warn = warn,
+                .warn = sl_session_warn,
                 .dying = report_death,
-                .calling = clear_progress,
+                .calling = sl_session_clear_progress,
             },
         .progress = sl_progress_start(!options->quiet && !options->has_trace &&
                                       !(model->board && isatty(STDOUT_FILENO))),
@@ -247,108 +236,6 @@ void sl_session_end(struct sl_session *session)
     free((void *)session->machine_options.environment);
 }
 
-static void complain(struct sl_session *session, const struct sl_error *error)
-{
-    warn(session, error->message);
-    session->failed = true;
-}
-
-static void write_checkpoint(void *context, const char *name)
-{
-    struct sl_session *session = context;
-    char path[PATH_MAX];
-    struct sl_error error;
-    sl_name_with_count(path, name, sl_nodes_instructions(session->machine));
-    fflush(stdout);
-    if ((session->machine->end.ended &&
-         !sl_fail(&error, "%s was not written, since the run has ended", path)) ||
-        !sl_output_clear(path, session->options->confine, &error) ||
-        !sl_checkpoint_write(session->machine, path, strstr(name, SL_COUNT_MARK), &error))
-        complain(session, &error);
-    session->has_checkpoint |= name == session->options->checkpoint;
-}
-
-static void dump(void *context, const char *label)
-{
-    struct sl_session *session = context;
-    const struct sl_options *options = session->options;
-    struct sl_error error;
-    sl_sampler_catch_up(&session->sampler);
-    if (!options->quiet) {
-        clear_progress(session);
-        sl_report_dump(stderr, session->machine, label);
-    }
-    size_t count = json_array_size(session->dumps);
-    if (!options->statistics || (count >= MOST_DUMPS && session->failed))
-        return;
-    if (count >= MOST_DUMPS ||
-        json_array_append_new(session->dumps, sl_statistics_dump(session->machine, label)) != 0) {
-        sl_fail(&error, "only the first %zu dumps of the statistics are kept; make fewer", count);
-        complain(session, &error);
-    }
-}
-
-static void switch_mode(void *context, const char *name)
-{
-    struct sl_session *session = context;
-    enum sl_mode mode = 0;
-    while (mode < SL_MODE_COUNT && strcmp(sl_mode_names[mode], name) != 0)
-        mode++;
-    const char *objection = mode < SL_MODE_COUNT ? sl_switches_objection(session->machine, mode)
-                                                 : "which --mode does not have";
-    struct sl_error error;
-    if (objection)
-        sl_fail(&error, "the guest asks for the mode '%s', %s; it goes on in %s mode", name,
-                objection, sl_mode_names[session->machine->mode]);
-    else if (session->options->samples || session->is_one_sample ||
-             sl_modes_enter(&session->switches.history, session->machine, mode, &error))
-        return;
-    if (!session->failed)
-        complain(session, &error);
-}
-
-static void pause_output(void *session)
-{
-    clear_progress(session);
-    fflush(stdout);
-}
-
-/* Native code cannot count by instruction. */
-static bool start_watching(struct sl_session *session, struct sl_error *error)
-{
-    struct sl_script_host host = {session, reset_statistics, pause_output,
-                                  dump,    switch_mode,      write_checkpoint};
-    struct sl_machine_options *options = &session->machine_options;
-    if (!sl_watching_start(&session->watching, session->machine, session->options, host, error))
-        return false;
-    if (options->translator && session->watching.watch && session->watching.watch->legs) {
-        sl_translator_destroy(options->translator);
-        options->translator = NULL;
-        options->engine = SL_ENGINE_THREADED;
-    }
-    session->watching_due = sl_watching_follow(&session->watching);
-    return true;
-}
-
-static void follow_mark(struct sl_session *session)
-{
-    const struct sl_options *options = session->options;
-    struct sl_machine *machine = session->machine;
-    struct sl_mark mark = machine->mark;
-    struct sl_machine *node = sl_machine_node(machine, mark.node);
-    machine->mark.request = 0;
-    if (mark.request == SIMLOOM_RESET_STATISTICS)
-        reset_statistics(session);
-    else if (mark.request == SIMLOOM_DUMP_STATISTICS)
-        dump(session, mark.label);
-    else if (mark.request == SIMLOOM_SET_MODE)
-        switch_mode(session, mark.label);
-    else if (mark.request == SIMLOOM_COUNT_WORK)
-        node->work_units = sl_sat_add(node->work_units, mark.value, 63);
-    else if (options->checkpoint && !options->has_checkpoint_at && !options->checkpoint_every)
-        write_checkpoint(session, options->checkpoint);
-}
-
 static bool checkpoint_is_due(const struct sl_session *session)
 {
     return session->wants_checkpoint &&
@@ -368,17 +255,17 @@ void sl_session_advance(struct sl_session *session, uint64_t count)
     if (checkpoint_is_due(session)) {
         session->wants_checkpoint = session->options->checkpoint_every;
         session->checkpoint_at += session->options->checkpoint_every;
-        write_checkpoint(session, session->options->checkpoint);
+        sl_session_write_checkpoint(session, session->options->checkpoint);
     }
     uint64_t retired = sl_nodes_instructions(machine);
     struct sl_error error;
     if (retired < session->limit && !sl_switches_follow(&session->switches, &error))
-        complain(session, &error);
+        sl_session_complain(session, &error);
     uint64_t limit = sl_lesser(sl_lesser(session->limit, session->switches.due),
                                retired + sl_lesser(count, SLICE));
     if (session->sampler.machine) {
         if (!sl_sampler_follow(&session->sampler, &error))
-            complain(session, &error);
+            sl_session_complain(session, &error);
         limit = sl_lesser(limit, session->sampler.due);
     }
     if (session->wants_checkpoint)
@@ -389,7 +276,7 @@ void sl_session_advance(struct sl_session *session, uint64_t count)
     else if (retired < limit)
         sl_trace_step(machine->trace);
     if (machine->mark.request)
-        follow_mark(session);
+        sl_session_follow_mark(session);
     session->watching_due = sl_watching_follow(&session->watching);
 
     struct sl_progress *progress = &session->progress;
@@ -418,7 +305,7 @@ static void explain_missing_checkpoint(struct sl_session *session)
                       ? "the run ended before the instruction of --checkpoint-at"
                       : "the run is shorter than --checkpoint-every"
                 : "the guest did not call simloom_checkpoint(); give --checkpoint-at N");
-    warn(session, note.message);
+    sl_session_warn(session, note.message);
 }
 
 bool sl_session_conclude(struct sl_session *session, int *status, struct sl_error *error)
@@ -430,7 +317,7 @@ bool sl_session_conclude(struct sl_session *session, int *status, struct sl_erro
         explain_missing_checkpoint(session);
     struct sl_error note;
     if (!sl_sampler_conclude(&session->sampler, &note))
-        warn(session, note.message);
+        sl_session_warn(session, note.message);
     sl_switches_conclude(&session->switches);
     sl_mode_history_update(&session->switches.history, machine);
     struct sl_summary run = {.exit_status = *status,
