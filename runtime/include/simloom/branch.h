@@ -15,7 +15,7 @@ SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, uns
 {
     uint64_t wrong_direction = false;
     if (traits & SL_CONDITIONAL) {
-        cpu->branches.conditional += !(traits & SL_IS_COUNTED);
+        cpu->branches.conditional += !(traits & SL_IS_NATIVE);
 #if SL_HAS_DIRECTION_PREDICTOR
         wrong_direction = direction_predict(&predictors->direction, cpu, pc) != taken;
         cpu->branches.mispredicted += wrong_direction;
@@ -36,7 +36,8 @@ SL_INLINE void sl_predict(struct sl_cpu *cpu, struct predictors *predictors, uns
 #if SL_HAS_TARGET_BUFFER
     if (!from_stack) {
         predicted = target_predict(&predictors->targets, cpu, pc);
-        if (!(traits & SL_INDIRECT) && SL_LIKELY(predicted == target)) {
+        /* In a template this branch would spoil the layout. */
+        if (traits & SL_IS_NATIVE && !(traits & SL_INDIRECT) && SL_LIKELY(predicted == target)) {
             target_update(&predictors->targets, cpu, pc, predicted); /* which may come to nothing */
             return;
         }

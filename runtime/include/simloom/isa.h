@@ -30,7 +30,7 @@ enum sl_trait {
     SL_DELAYED = 64, /* its jump takes effect after the next instruction */
     SL_ANNULS = 128, /* it may skip the next instruction */
 
-    SL_IS_COUNTED = 256, /* only native code adds this, which counts conditional jumps itself */
+    SL_IS_NATIVE = 256, /* of a jump in native code, which counts the conditional ones itself */
 };
 
 /* What a jump does with the link registers. */

@@ -199,7 +199,7 @@ SL_INLINE bool sl_native_streak(SL_UNUSED struct sl_cpu *cpu, struct sl_locals *
 
 /* RETIRED includes the jump. */
 #define SL_NOTE(traits, linkage, offset, length, taken, retired)                                   \
-    SL_NOTE_JUMP(SL_CPU, (traits) | SL_IS_COUNTED, linkage, sl_opaque(SL_PAGE + (offset)),         \
+    SL_NOTE_JUMP(SL_CPU, (traits) | SL_IS_NATIVE, linkage, sl_opaque(SL_PAGE + (offset)),          \
                  SL_PAGE + (offset) + (length), taken, (taken) ? own.target : 0,                   \
                  (SL_BUDGET >> SL_BUDGET_SHIFT) - (retired))
 
