@@ -78,6 +78,11 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     uint16_t filled_jumps[SL_JUMP_ENTRIES];        /* the indexes of those that have an op */
     size_t filled_jump_count;
 
+    /* No table may come after this. The rest and the ISA's registers then lie within 1 KiB, where
+     * no two have the same low ten bits. Zen 4 takes such a load and store for the same place, and
+     * pays dearly for the mistake. */
+    struct sl_stc_usage usage;
+
     /* While handlers run, these three lag: see `op`. */
     uint64_t pc;
     uint64_t instructions;
@@ -123,7 +128,6 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     bool in_slot;
     struct sl_memory_path memory;
     uintptr_t last_host_offset; /* of the latest data miss; only a hint */
-    struct sl_stc_usage usage;
 
     /* Whose `pages` careful steps use. Where quick ones have lines, the cores of a space share one.
      */
