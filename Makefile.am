@@ -2,7 +2,7 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/runtime -I$(srcdir)/runtime/include \
 	-I$(srcdir)/guest -I$(srcdir)/gen -Igen $(RUNTIME_CFLAGS) $(XXHASH_CFLAGS) $(SLIRP_CFLAGS) \
 	$(REPLAY_CFLAGS) $(TCL_CFLAGS) $(TYPES_CFLAGS)
-AM_CFLAGS = -std=gnu11 $(WARNINGS)
+AM_CFLAGS = -std=gnu11 $(WARNINGS) $(SANITIZE)
 
 bin_PROGRAMS =
 bin_SCRIPTS =

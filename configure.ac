@@ -38,5 +38,12 @@ WARNINGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wold-
 AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
 
+AC_ARG_ENABLE([sanitizers],
+              [AS_HELP_STRING([--enable-sanitizers],
+                              [check Simloom and its simulators with ASan and UBSan])])
+AC_SUBST([SANITIZERS], ["-fsanitize=address,undefined -fno-sanitize-recover=all -DSL_SANITIZED"])
+AS_IF([test "$enable_sanitizers" = yes], [SANITIZE="$SANITIZERS"], [SANITIZE=])
+AC_SUBST([SANITIZE])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

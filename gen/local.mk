@@ -6,7 +6,7 @@ simloom_LDADD = libgenerator.a libsimloom.a $(XXHASH_LIBS) $(RUNTIME_LIBS) -lm
 noinst_LIBRARIES = libgenerator.a
 AM_CPPFLAGS += \
 	-DHOST_COMPILER='"$(CC)"' -DRUNTIME_LIBRARIES='"$(LDFLAGS) $(RUNTIME_LIBS) -lm"' \
-	-DREPLAY_LIBRARIES='"$(REPLAY_LIBS)"' \
+	-DREPLAY_LIBRARIES='"$(REPLAY_LIBS)"' -DSANITIZER_FLAGS='"$(SANITIZE)"' \
 	-DSOURCE_DIRECTORY='"$(srcdir)"' -DDATA_DIRECTORY='"$(pkgdatadir)"' \
 	-DLIBRARY_DIRECTORY='"$(pkglibdir)"'
 libgenerator_a_SOURCES = $(generated_parser) \

@@ -180,6 +180,7 @@ libsimloom_a_SOURCES = \
 	runtime/support/progress.h \
 	runtime/support/quantity.c \
 	runtime/support/quantity.h \
+	runtime/support/sanitizer.h \
 	runtime/support/symbols.c \
 	runtime/support/symbols.h \
 	runtime/support/text_file.c \

@@ -9,7 +9,10 @@ top_builddir=$(cd "${top_builddir:-$top_srcdir/build}" && pwd)
 export SIMLOOM_CACHE=${SIMLOOM_TEST_CACHE:-$top_builddir/test-cache}
 PATH=$top_builddir:$PATH
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
+clean_up() {
+    rm -rf "$scratch" "$scratch".reports.*
+}
+trap clean_up EXIT
 cd "$scratch" || exit 99
 
 # A guest inherits descriptors, and its checkpoints name them, so a test keeps none of its caller's.
@@ -18,6 +21,12 @@ for inherited in /dev/fd/*; do
     inherited=${inherited##*/}
     ((inherited <= 2 || inherited == 255)) || exec {inherited}>&-
 done
+
+# A sanitizer's report goes to a file, which `finish` finds whatever became of the program's output
+# and status. GCC's UBSan writes just its summary there. Out of memory is Simloom's to report.
+reports=$scratch.reports
+export ASAN_OPTIONS=log_path=$reports:allocator_may_return_null=1:handle_sigbus=0
+export UBSAN_OPTIONS=log_path=$reports:print_summary=1:report_error_type=1
 
 tap_count=0
 tap_failed=0
@@ -93,7 +102,30 @@ stat_of() {
     jq -r '[.stats[$ARGS.positional[]] | tostring] | join(" ")' "$file" --args "$@"
 }
 
+# is_sanitized: whether the build was configured with --enable-sanitizers.
+is_sanitized() {
+    [ -n "${SANITIZE:-}" ]
+}
+
+# limited STACK MEMORY COMMAND...: runs it within that many KiB of each. ASan reserves terabytes of
+# addresses, so it is asked to watch the memory in use instead, and its frames are larger.
+limited() (
+    if is_sanitized; then
+        ulimit -s $(($1 * 4))
+        ASAN_OPTIONS+=:hard_rss_limit_mb=$(($2 / 1024 + 512))
+    else
+        ulimit -s "$1" -v "$2"
+    fi
+    "${@:3}"
+)
+
 finish() {
+    local report
+    for report in "$reports".*; do
+        if grep -qs -e ^SUMMARY: -e ERROR: "$report"; then
+            fail "the sanitizers find nothing" "$(<"$report")"
+        fi
+    done
     echo "1..$tap_count"
     exit "$tap_failed"
 }

@@ -92,6 +92,7 @@ static struct job compile_job(const struct build *build, const struct emitted_fi
     const char *name = source->name;
     const char *flags = source->is_native                   ? build->toolchain.translation_flags
                         : source->template_table && !tables ? build->toolchain.template_flags
+                        : source->is_model                  ? build->toolchain.model_flags
                                                             : "";
     return (struct job){
         .command = toolchain_compile(&build->toolchain, in_work(build, name, ""),

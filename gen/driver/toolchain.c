@@ -38,6 +38,9 @@
 #define LIBRARY_FLAGS                                                                              \
     "-fPIC -fno-plt -shared -nostdlib -Wl,-z,noseparate-code,-z,norelro -x c - -lgcc"
 
+/* See --enable-sanitizers. A report needs the tables to show its stack. */
+#define SANITIZED_MODEL_FLAGS SANITIZER_FLAGS " -O1 -fasynchronous-unwind-tables"
+
 static void add_words(struct arena *arena, string_list *list, const char *text)
 {
     string_list words = text_words(arena, text);
@@ -58,6 +61,7 @@ static void choose_flags(struct toolchain *toolchain, const char *path, bool por
     toolchain->template_flags = clang ? TEMPLATE_FLAGS : TEMPLATE_FLAGS GCC_TEMPLATE_FLAGS;
     toolchain->translation_flags =
         clang ? TRANSLATION_FLAGS : TRANSLATION_FLAGS GCC_TRANSLATION_FLAGS;
+    toolchain->model_flags = *SANITIZER_FLAGS ? SANITIZED_MODEL_FLAGS : "";
 }
 
 bool toolchain_find(struct diagnostics *diagnostics, const struct installation *installation,
@@ -80,6 +84,7 @@ bool toolchain_find(struct diagnostics *diagnostics, const struct installation *
         text_add(&identity, "%s\n", word);
     FOR_EACH (word, toolchain->flags)
         text_add(&identity, "%s\n", word);
+    text_add(&identity, "%s", toolchain->model_flags);
     string_list headers = {0};
     file_list(arena, installation->headers, &headers);
     FOR_EACH (header, headers)
@@ -132,7 +137,8 @@ string_list toolchain_link(const struct toolchain *toolchain, string_list object
     FOR_EACH (object, objects)
         PUSH(toolchain->arena, command, object);
     PUSH(toolchain->arena, command, toolchain->installation->runtime);
-    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -no-pie -rdynamic -Wl,--strip-debug");
+    add_words(toolchain->arena, &command, RUNTIME_LIBRARIES " -no-pie -rdynamic");
+    add_words(toolchain->arena, &command, *SANITIZER_FLAGS ? SANITIZER_FLAGS : "-Wl,--strip-debug");
     if (replays)
         add_words(toolchain->arena, &command, REPLAY_LIBRARIES);
     return command;

@@ -11,6 +11,7 @@ struct toolchain {
     const struct installation *installation;
     string_list compiler, flags;
     const char *template_flags, *translation_flags;
+    const char *model_flags; /* for a file with no handlers, which alone can bear sanitizers */
     /* These change whenever the compiler, Simloom itself or linking could give another result. */
     const char *compile_identity, *generator_identity, *link_identity;
 };

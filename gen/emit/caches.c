@@ -207,6 +207,7 @@ void emit_caches(struct emitter *emitter)
     const struct machine *machine = emitter->machine;
     entry_list entries = inner_entries(emitter->arena, &machine->hierarchy);
     emit_begin(emitter, "caches.c", "The caches and TLBs");
+    emitter->file->is_model = true;
     struct text *out = emitter->out;
     text_line(
         out,

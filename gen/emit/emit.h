@@ -17,6 +17,7 @@ struct emitted_file {
     const char *template_table;
 
     bool is_native; /* it is a translation, or is compiled as one */
+    bool is_model;  /* it has semantics, caches or predictors as ordinary functions */
 };
 
 static const char *const handler_set_names[SL_HANDLER_SETS] = {

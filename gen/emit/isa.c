@@ -104,6 +104,7 @@ void emit_isa(struct emitter *emitter)
 {
     const struct isa *isa = emitter->machine->isa;
     emit_begin(emitter, "isa.c", "The decoder, and the instruction set as the runtime sees it");
+    emitter->file->is_model = true;
     struct text *out = emitter->out;
     text_line(out, "#include \"simloom/abi.h\"");
     emit_include(emitter, "isa.h");

@@ -66,6 +66,7 @@ void emit_predictors(struct emitter *emitter)
     struct predictor *const *predictors = emitter->machine->predictors;
     write_header(emitter);
     emit_begin(emitter, "predictors.c", "The branch predictors as the runtime sees them");
+    emitter->file->is_model = true;
     struct text *out = emitter->out;
     text_line(out, "#include \"simloom/model.h\"");
     if (emitter->machine->isa)

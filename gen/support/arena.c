@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/sanitizer.h"
+
 #define CHUNK_BYTES (1 << 20)
 #define ALIGNMENT 16
 
@@ -12,9 +14,9 @@ struct arena_chunk {
     _Alignas(ALIGNMENT) char bytes[];
 };
 
-void *arena_allocate(struct arena *arena, size_t size)
+void *arena_allocate(struct arena *arena, size_t wanted)
 {
-    size = (size / ALIGNMENT + 1) * ALIGNMENT;
+    size_t size = (wanted / ALIGNMENT + 1) * ALIGNMENT;
     if (size > arena->room) {
         size_t room = size > CHUNK_BYTES ? size : CHUNK_BYTES;
         struct arena_chunk *chunk = calloc(1, sizeof *chunk + room);
@@ -26,7 +28,9 @@ void *arena_allocate(struct arena *arena, size_t size)
         arena->chunks = chunk;
         arena->free = chunk->bytes;
         arena->room = room;
+        SL_POISON(chunk->bytes, room);
     }
+    SL_UNPOISON(arena->free, wanted);
     arena->room -= size;
     arena->free += size;
     return arena->free - size;

@@ -15,7 +15,7 @@ struct arena {
     size_t room;
 };
 
-void *arena_allocate(struct arena *arena, size_t size) __attribute__((returns_nonnull));
+void *arena_allocate(struct arena *arena, size_t wanted) __attribute__((returns_nonnull));
 void arena_release(struct arena *arena);
 
 /* Strings, each with its terminator. */

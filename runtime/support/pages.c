@@ -3,6 +3,8 @@
 #include <stdint.h>
 #include <sys/mman.h>
 
+#include "support/sanitizer.h"
+
 #define HUGE_PAGE_SIZE ((size_t)2 << 20)
 
 static size_t whole_huge_pages(size_t size)
@@ -13,16 +15,17 @@ static size_t whole_huge_pages(size_t size)
 /* It maps one huge page more than it needs, and gives back what lies outside an aligned range. */
 void *sl_pages_allocate(size_t size)
 {
-    size = whole_huge_pages(size);
-    char *mapped = mmap(NULL, size + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
+    size_t whole = whole_huge_pages(size);
+    char *mapped = mmap(NULL, whole + HUGE_PAGE_SIZE, PROT_READ | PROT_WRITE,
                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (mapped == MAP_FAILED)
         return NULL;
     size_t skipped = -(uintptr_t)mapped % HUGE_PAGE_SIZE;
     if (skipped)
         munmap(mapped, skipped);
-    munmap(mapped + skipped + size, HUGE_PAGE_SIZE - skipped);
-    sl_pages_prefer_huge(mapped + skipped, size);
+    munmap(mapped + skipped + whole, HUGE_PAGE_SIZE - skipped);
+    sl_pages_prefer_huge(mapped + skipped, whole);
+    SL_POISON(mapped + skipped + size, whole - size);
     return mapped + skipped;
 }
 
@@ -33,6 +36,8 @@ void sl_pages_prefer_huge(void *pages, size_t size)
 
 void sl_pages_free(void *pages, size_t size)
 {
-    if (pages)
-        munmap(pages, whole_huge_pages(size));
+    if (!pages)
+        return;
+    SL_UNPOISON((char *)pages + size, whole_huge_pages(size) - size);
+    munmap(pages, whole_huge_pages(size));
 }

@@ -47,7 +47,7 @@ stop_cluster() {
         kill -KILL "$daemon"
         wait "$daemon"
     done 2>/dev/null
-    rm -rf "$scratch"
+    clean_up
 }
 
 write_configuration() {
