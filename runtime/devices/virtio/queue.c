@@ -109,7 +109,8 @@ static bool add_buffer(struct sl_chain *chain, const struct descriptor *descript
     bool writes = descriptor->flags & DEVICE_WRITES;
     if (chain->count == SL_QUEUE_SIZE || (!writes && chain->writable))
         return false;
-    chain->buffers[chain->count++] = (struct sl_buffer){descriptor->address, descriptor->length};
+    chain->buffers[chain->count++] =
+        (struct sl_chain_buffer){descriptor->address, descriptor->length};
     *(writes ? &chain->writable : &chain->readable) += descriptor->length;
     return chain->readable + chain->writable <= UINT32_MAX;
 }
@@ -147,7 +148,7 @@ static bool transfer(const struct sl_chain *chain, uint64_t offset, uint8_t *int
                      const uint8_t *from, size_t length)
 {
     size_t done = 0;
-    for (const struct sl_buffer *buffer = chain->buffers; done < length; buffer++) {
+    for (const struct sl_chain_buffer *buffer = chain->buffers; done < length; buffer++) {
         uint64_t skipped = MIN(offset, buffer->length);
         size_t count = MIN(buffer->length - skipped, length - done);
         uint64_t address = buffer->address + skipped;

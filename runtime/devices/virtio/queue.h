@@ -28,7 +28,7 @@ struct sl_chain {
     uint16_t head;
     uint64_t readable, writable; /* in bytes; their sum fits 32 bits */
     unsigned count;
-    struct sl_buffer {
+    struct sl_chain_buffer {
         uint64_t address;
         uint32_t length;
     } buffers[SL_QUEUE_SIZE];
