@@ -36,8 +36,9 @@ static const char *name_prefix(struct arena *arena, const char *directory)
     return arena_format(arena, "simloom-%s-", digest_short_text(arena, digest));
 }
 
-/* The user's own defaults for squeue and scancel are filters, which would hide tasks. */
-static void forget_filters(struct arena *arena)
+/* The user's own defaults for squeue and scancel are filters, which would hide tasks. Of those for
+ * sbatch, one sends jobs where squeue does not look, and one makes it wait for their end. */
+static void forget_defaults(struct arena *arena)
 {
     string_list names = {0};
     for (char **at = environ; *at; at++)
@@ -45,12 +46,14 @@ static void forget_filters(struct arena *arena)
             PUSH(arena, names, arena_copy(arena, *at, strcspn(*at, "=")));
     FOR_EACH (name, names)
         unsetenv(name);
+    unsetenv("SBATCH_CLUSTERS");
+    unsetenv("SBATCH_WAIT");
 }
 
 static const char *call(struct diagnostics *diagnostics, string_list command)
 {
     struct sl_error error;
-    forget_filters(diagnostics->arena);
+    forget_defaults(diagnostics->arena);
     const char *output = process_capture(diagnostics->arena, command, NULL, &error);
     if (!output)
         report_error(diagnostics, NOWHERE, "%s", error.message);
@@ -65,7 +68,9 @@ static void add_once(struct arena *arena, string_list *list, const char *text)
     PUSH(arena, *list, text);
 }
 
-/* FIELDS are an array's id, a task's index and its state. BATCH can be NULL. */
+/* FIELDS are an array's id, a task's index and its state. BATCH can be NULL. A task that is
+ * completing will give no result unless it has been requeued, which does not show until it is
+ * pending again. So its array still counts, but the task does not. */
 static void add_queued(struct arena *arena, const char *const *fields, const json_t *batch,
                        struct queue *queue)
 {
@@ -77,11 +82,10 @@ static void add_queued(struct arena *arena, const char *const *fields, const jso
     add_once(arena, &queue->arrays, fields[0]);
     if (queued->is_recording)
         add_once(arena, &queue->recording_arrays, fields[0]);
-    if (id)
+    if (id && !text_equal(fields[2], "COMPLETING"))
         table_set(arena, &queue->tasks, arena_format(arena, "%s", id), queued);
 }
 
-/* A task that is completing has ended or been cancelled, so it will give no further result. */
 bool slurm_read_queue(struct diagnostics *diagnostics, const char *directory, struct queue *queue)
 {
     struct arena *arena = diagnostics->arena;
@@ -98,8 +102,7 @@ bool slurm_read_queue(struct diagnostics *diagnostics, const char *directory, st
         size_t length = strcspn(line, "\n");
         string_list fields = text_words(arena, arena_copy(arena, line, length));
         line += length + (line[length] == '\n');
-        if (fields.count != 4 || !text_starts_with(fields.items[3], prefix) ||
-            text_equal(fields.items[2], "COMPLETING"))
+        if (fields.count != 4 || !text_starts_with(fields.items[3], prefix))
             continue;
         const char *name = fields.items[3] + strlen(prefix);
         if (!json_object_get(loaded, name))

@@ -70,6 +70,7 @@ SlurmdPidFile=$PWD/slurmd.pid
 SlurmctldLogFile=$PWD/slurmctld.log
 SlurmdLogFile=$PWD/slurmd.log
 MailProg=/bin/true
+Epilog=$PWD/epilog
 ProctrackType=proctrack/pgid
 TaskPlugin=task/none
 MpiDefault=none
@@ -109,6 +110,9 @@ start_cluster() {
     cd slurm || exit 99
     export SLURM_CONF=$PWD/slurm.conf
     write_configuration >slurm.conf
+    # A task that has ended stays in the state COMPLETING while there is a file slurm/linger.
+    printf '#!/bin/bash\nwhile [ -e %q ]; do /bin/sleep 0.1; done\n' "$PWD/linger" >epilog
+    chmod +x epilog
     trap stop_cluster EXIT
     if ! start_daemons; then
         tail ./*.out | sed 's/^/# /'
