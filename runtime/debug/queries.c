@@ -122,27 +122,30 @@ static void write_auxiliary_vector(struct sl_stub *stub, FILE *out)
         fputc(byte, out);
 }
 
-/* qXfer : object : read : annex : offset , length */
+/* qXfer : object : read : annex : offset , length. The annex of exec-file is the id of a process,
+ * and there is only one. */
 static bool transfer(struct sl_stub *stub)
 {
     static const struct {
-        const char *prefix;
+        const char *prefix, *annex;
         void (*write)(struct sl_stub *stub, FILE *out);
     } objects[] = {
-        {"features:read:target.xml", write_description},
-        {"threads:read:", write_threads},
-        {"auxv:read:", write_auxiliary_vector},
-        {"exec-file:read:", sl_write_program},
+        {"features:read:", "target.xml", write_description},
+        {"threads:read:", "", write_threads},
+        {"auxv:read:", "", write_auxiliary_vector},
+        {"exec-file:read:", "", sl_write_program},
     };
     size_t chosen = 0, size;
     while (!sl_take_text(stub, objects[chosen].prefix))
         if (++chosen == sizeof objects / sizeof *objects)
             return true;
     uint64_t offset, length;
-    stub->at += strcspn(stub->at, ":");
-    if (!sl_take_text(stub, ":") || !sl_take_number(stub, &offset) || !sl_take_text(stub, ",") ||
+    if (objects[chosen].write == sl_write_program)
+        stub->at += strcspn(stub->at, ":");
+    if (!sl_take_text(stub, objects[chosen].annex) || !sl_take_text(stub, ":") ||
+        !sl_take_number(stub, &offset) || !sl_take_text(stub, ",") ||
         !sl_take_number(stub, &length))
-        return false;
+        return sl_reply(stub, "E00");
     char *text = sl_capture(stub, objects[chosen].write, &size);
     if (!text)
         return false;
