@@ -32,7 +32,8 @@ static uint64_t ticks_since_start(const struct sl_device *device)
     return sl_device_time(device) / device->plan->tick;
 }
 
-/* Sets each timer line, and asks to be called when the next one is to rise. */
+/* Sets each timer line, and asks to be called when the next one is to change. A line falls by
+ * itself when the time wraps around. */
 static void compare_all(struct sl_device *device)
 {
     const struct clint *clint = (struct clint *)device;
@@ -41,8 +42,9 @@ static void compare_all(struct sl_device *device)
     for (unsigned core = 0; core < cores_of(device); core++) {
         bool reached = now >= clint->compare[core];
         sl_system_set_line(device->system, core, device->plan->core_lines[TIMER_LINE], reached);
-        if (!reached && clint->compare[core] - now < nearest)
-            nearest = clint->compare[core] - now;
+        uint64_t left = (reached ? 0 : clint->compare[core]) - now;
+        if (clint->compare[core] && left < nearest)
+            nearest = left;
     }
     bool never = __builtin_add_overflow(elapsed, nearest, &due) ||
                  __builtin_mul_overflow(due, device->plan->tick, &due) || due > INT64_MAX;

@@ -211,6 +211,9 @@ bool sl_dma_read(struct sl_system *system, uint64_t address, void *bytes, size_t
 
 bool sl_dma_write(struct sl_system *system, uint64_t address, const void *bytes, size_t length)
 {
+    /* The core loses what it would if another core had run, as all the others will. */
+    if (system->machine->model->isa->switched)
+        system->machine->model->isa->switched(system->machine->cpu);
     return sl_system_poke(system, address, bytes, length) &&
            tell_caches(system, address, length, true);
 }

@@ -18,6 +18,7 @@ EXTRA_DIST += \
 	tests/virtio/guests/host.c \
 	tests/virtio/guests/hostile.c \
 	tests/virtio/guests/link.c \
+	tests/virtio/guests/reserved.c \
 	tests/virtio/guests/survey.c \
 	tests/virtio/guests/timed.c \
 	tests/virtio/guests/touch.c

@@ -1,5 +1,6 @@
 /* The network device (section 5.1), with no offloads: a chain is a header and one whole frame. */
 #include <endian.h>
+#include <linux/if_ether.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -41,6 +42,14 @@ struct network {
     struct sl_gateway *gateway; /* or NULL */
 };
 
+/* Section 5.1.4.1: only a VLAN tag lets a frame be longer than the MTU and a plain header. */
+static bool fits_mtu(const uint8_t *frame, size_t length)
+{
+    unsigned type = frame[2 * SL_MAC_SIZE] << 8 | frame[2 * SL_MAC_SIZE + 1];
+    return length <= SL_SHORTEST_FRAME + SL_ETHERNET_MTU || type == ETH_P_8021Q ||
+           type == ETH_P_8021AD;
+}
+
 /* A frame of an illegal length is dropped, as by a real link. */
 static void send_chain(struct network *network, const struct sl_chain *chain)
 {
@@ -51,7 +60,7 @@ static void send_chain(struct network *network, const struct sl_chain *chain)
     uint8_t frame[SL_LONGEST_FRAME];
     uint64_t length = chain->readable - sizeof(struct header);
     if (length >= SL_SHORTEST_FRAME && length <= sizeof frame &&
-        sl_chain_read(chain, sizeof(struct header), frame, length) &&
+        sl_chain_read(chain, sizeof(struct header), frame, length) && fits_mtu(frame, length) &&
         !(network->gateway && sl_gateway_take(network->gateway, frame, length)))
         sl_port_send(&network->port, frame, length);
     sl_chain_finish(chain, 0);

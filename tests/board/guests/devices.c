@@ -127,6 +127,17 @@ static void test_clint(void)
     asm volatile("rdtimeh %0" : "=r"(time));
 #endif
     is("the time register follows mtime", time, 6);
+#ifndef SHARED
+    set_compare(-1, -400);
+    WORD(MTIME) = -5;
+    WORD(MTIME + 4) = -1;
+    is("the line is high just before mtime wraps around", lines(TIMER), TIMER);
+    while (WORD(MTIME + 4))
+        continue;
+    for (volatile int i = 0; i < 4; i++)
+        continue;
+    is("and falls when it has", lines(TIMER), 0);
+#endif
     set_compare(-1, -1);
 }
 

@@ -57,7 +57,7 @@ enum {
     BLOCK_WRITE = 1,
     BLOCK_FLUSH = 4,
     NETWORK_HEADER = 12,
-    LONGEST_FRAME = 1514,
+    LONGEST_FRAME = 1518, /* with a VLAN tag */
 };
 
 struct descriptor {
