@@ -98,8 +98,8 @@ static void give_result(struct sl_task *task, int64_t result)
 {
     struct sl_process *process = task->process;
     struct sl_cpu *cpu = process->kernel->machine->cpu;
-    if (result == SL_RESTARTABLE && process->abi->call_handler &&
-        sl_action_has_flag(process, sl_signal_due(task), "SA_RESTART"))
+    if (result == SL_RESTARTED || (result == SL_RESTARTABLE && process->abi->call_handler &&
+                                   sl_action_has_flag(process, sl_signal_due(task), "SA_RESTART")))
         cpu->pc = task->call_pc;
     else if (result == SL_RESTARTABLE || result == SL_INTERRUPTED)
         process->abi->fail(sl_hook_step(process), guest_errno(process, EINTR));

@@ -74,10 +74,7 @@ static struct choice choose_by_flags(const struct sl_process *process, uint64_t 
 
 static bool are_known(const struct sl_process *process, uint32_t flags)
 {
-    const struct sl_abi_table *table = sl_guest_table(process, "wait_flag");
-    for (size_t i = 0; i < table->count; i++)
-        flags &= ~table->constants[i].value;
-    return flags == 0;
+    return !(flags & ~sl_guest_all_flags(process, "wait_flag"));
 }
 
 static int64_t serve_wait4(struct sl_process *process, const uint64_t *argument)
@@ -109,7 +106,7 @@ static int64_t serve_waitid(struct sl_process *process, const uint64_t *argument
     choice.id = sl_equal(target, "P_PID") ? id : 0;
     choice.group = !sl_equal(target, "P_PGID") ? 0 : id ? id : process->group;
     if (!*target || !are_known(process, argument[3]) || (sl_equal(target, "P_PID") && id <= 0) ||
-        !(choice.ended || choice.stopped || choice.continued))
+        choice.group < 0 || !(choice.ended || choice.stopped || choice.continued))
         return -EINVAL;
     struct sl_process *child;
     int result = find_news(process, &choice, &child);

@@ -91,6 +91,13 @@ int sl_clock_find(struct sl_process *process, uint64_t number, struct sl_clock *
     return *name ? 0 : -EINVAL;
 }
 
+int sl_clock_find_waitable(struct sl_process *process, uint64_t number, struct sl_clock *clock)
+{
+    const char *name = sl_guest_name(process, "clock", (uint32_t)number);
+    int result = sl_clock_find(process, number, clock);
+    return strstr(name, "_RAW") || strstr(name, "_COARSE") ? -EOPNOTSUPP : result;
+}
+
 uint64_t sl_clock_peek(const struct sl_process *process, struct sl_clock clock)
 {
     if (clock.kind == SL_CLOCK_THREAD) {
@@ -163,9 +170,11 @@ static int64_t serve_clock_nanosleep(struct sl_process *process, const uint64_t 
     struct sl_clock clock;
     uint64_t time;
     int result;
-    if ((result = sl_clock_find(process, argument[0], &clock)) < 0 ||
+    if ((result = sl_clock_find_waitable(process, argument[0], &clock)) < 0 ||
         (result = sl_time_read(process, argument[2], &time)) < 0)
         return result;
+    if (clock.kind == SL_CLOCK_THREAD && clock.id == sl_current(process)->id)
+        return -EINVAL;
     if (argument[1] & sl_guest_value(process, "timer_flag", "TIMER_ABSTIME"))
         return sleep_for(process, sl_time_until(time, sl_clock_peek(process, clock)), 0);
     return sleep_for(process, time, argument[3]);

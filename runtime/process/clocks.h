@@ -52,7 +52,10 @@ uint64_t sl_time_of_day(const struct sl_process *process);
 /* Finds the clock that the guest calls NUMBER. */
 int sl_clock_find(struct sl_process *process, uint64_t number, struct sl_clock *clock);
 
-/* Unlike the two above, it binds no other core to that time. An ended thread's clock shows 0. */
+/* The same for a sleep or a timer, which the raw and the coarse clocks refuse with EOPNOTSUPP. */
+int sl_clock_find_waitable(struct sl_process *process, uint64_t number, struct sl_clock *clock);
+
+/* Unlike sl_uptime, it binds no other core to that time. An ended thread's clock shows 0. */
 uint64_t sl_clock_peek(const struct sl_process *process, struct sl_clock clock);
 
 /* The nanoseconds of a timespec or a timeval. They may come to more than a second. */

@@ -118,6 +118,11 @@ struct sl_file *sl_file_create_private(struct sl_kernel *kernel, int host,
 /* A private file that needs no identity of its own. */
 struct sl_file *sl_file_create_anonymous(struct sl_kernel *kernel, const struct sl_file_type *type);
 
+static inline bool sl_same_file(const struct sl_file *a, const struct sl_file *b)
+{
+    return a->host_inode == b->host_inode && a->device == b->device;
+}
+
 /* FILE may be NULL. */
 void sl_file_release(struct sl_file *file);
 
@@ -162,5 +167,8 @@ int sl_descriptor_close(struct sl_process *process, uint64_t number);
 
 /* The host's form of the guest's flags for open. */
 int sl_open_flags(const struct sl_process *process, uint64_t flags);
+
+/* The same for a call that takes only O_CLOEXEC and O_NONBLOCK. Any other gives -EINVAL. */
+int sl_descriptor_flags(const struct sl_process *process, uint64_t flags);
 
 #endif

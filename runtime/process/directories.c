@@ -88,7 +88,10 @@ static int64_t serve_symlinkat(struct sl_process *process, const uint64_t *argum
 
 static int64_t serve_linkat(struct sl_process *process, const uint64_t *argument)
 {
-    int flags = (int)sl_flags_to_host(process, sl_at_flags, argument[4]), result;
+    uint64_t follow = sl_guest_value(process, "at", "AT_SYMLINK_FOLLOW");
+    int flags = sl_path_flags(process, argument[4], follow), result;
+    if (flags < 0 || flags & AT_SYMLINK_NOFOLLOW)
+        return -EINVAL;
     int look_up = flags | SL_PATH_CHANGES | (flags & AT_SYMLINK_FOLLOW ? 0 : AT_SYMLINK_NOFOLLOW);
     SL_PLACE(from);
     SL_PLACE(to);
@@ -101,13 +104,15 @@ static int64_t serve_linkat(struct sl_process *process, const uint64_t *argument
 
 static int64_t serve_renameat2(struct sl_process *process, const uint64_t *argument)
 {
+    unsigned flags = sl_flags_to_host(process, &rename_flags, argument[4]);
+    if ((uint32_t)argument[4] & ~sl_guest_all_flags(process, "rename_flag"))
+        return -EINVAL;
     SL_PLACE(from);
     SL_PLACE(to);
     int result;
     if ((result = read_name(process, argument, &from)) < 0 ||
         (result = read_name(process, argument + 2, &to)) < 0)
         return result;
-    unsigned flags = sl_flags_to_host(process, &rename_flags, argument[4]);
     if (flags & RENAME_WHITEOUT && process->kernel->confinement.directory)
         return -EPERM;
     if (renameat2(from.directory, from.path, to.directory, to.path, flags) != 0)
@@ -118,11 +123,13 @@ static int64_t serve_renameat2(struct sl_process *process, const uint64_t *argum
 
 static int64_t serve_unlinkat(struct sl_process *process, const uint64_t *argument)
 {
+    bool directory = sl_guest_is(process, "at", "AT_REMOVEDIR", (uint32_t)argument[2]);
+    if (!directory && (uint32_t)argument[2])
+        return -EINVAL;
     SL_PLACE(place);
     int result = read_name(process, argument, &place);
     if (result < 0)
         return result;
-    bool directory = argument[2] & sl_guest_value(process, "at", "AT_REMOVEDIR");
     if (unlinkat(place.directory, place.path, directory ? AT_REMOVEDIR : 0) != 0)
         return -errno;
     sl_inode_note_parent(process, place.directory, place.path);

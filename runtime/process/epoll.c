@@ -15,8 +15,9 @@ enum {
 
 /* The host's events have the same values as those of poll. */
 SL_DICTIONARY(epoll_events, "epoll", SL_HOST(EPOLLIN), SL_HOST(EPOLLPRI), SL_HOST(EPOLLOUT),
-              SL_HOST(EPOLLERR), SL_HOST(EPOLLHUP), SL_HOST(EPOLLRDHUP), SL_HOST(EPOLLONESHOT),
-              SL_HOST(EPOLLET));
+              SL_HOST(EPOLLERR), SL_HOST(EPOLLHUP), SL_HOST(EPOLLRDNORM), SL_HOST(EPOLLRDBAND),
+              SL_HOST(EPOLLWRNORM), SL_HOST(EPOLLWRBAND), SL_HOST(EPOLLRDHUP),
+              SL_HOST(EPOLLONESHOT), SL_HOST(EPOLLET));
 SL_DICTIONARY(operations, "epoll_operation", SL_HOST(EPOLL_CTL_ADD), SL_HOST(EPOLL_CTL_DEL),
               SL_HOST(EPOLL_CTL_MOD));
 
@@ -105,7 +106,7 @@ static uint64_t changes_of(const struct sl_file *file, uint32_t events)
     uint64_t departures = file->departures + (file->output ? file->output->departures : 0);
     for (size_t i = 0; i < count_of(file); i++)
         arrivals += changes_of(file->interests->all[i].file, file->interests->all[i].events);
-    return arrivals + (events & EPOLLOUT ? departures : 0);
+    return arrivals + (events & (EPOLLOUT | EPOLLWRNORM) ? departures : 0);
 }
 
 static unsigned events_of(struct sl_process *process, const struct sl_interest *interest,

@@ -62,12 +62,16 @@ const struct sl_file_type sl_eventfd_type = {"eventfd", read_counter, write_coun
 
 static int64_t serve_eventfd(struct sl_process *process, const uint64_t *argument)
 {
+    uint64_t semaphore = sl_guest_value(process, "file_flag", "EFD_SEMAPHORE");
+    int flags = sl_descriptor_flags(process, argument[1] & ~semaphore);
+    if (flags < 0)
+        return flags;
     struct sl_file *file = sl_file_create_anonymous(process->kernel, &sl_eventfd_type);
     if (file) {
         file->count = (uint32_t)argument[0];
-        file->semaphore = argument[1] & sl_guest_value(process, "file_flag", "EFD_SEMAPHORE");
+        file->semaphore = argument[1] & semaphore;
     }
-    return sl_descriptor_open(process, file, sl_open_flags(process, argument[1]));
+    return sl_descriptor_open(process, file, flags);
 }
 
 static unsigned poll_timer(struct sl_process *process, struct sl_file *file,
@@ -98,12 +102,14 @@ const struct sl_file_type sl_timerfd_type = {"timerfd", read_timer, NULL, poll_t
 static int64_t serve_timerfd_create(struct sl_process *process, const uint64_t *argument)
 {
     struct sl_clock clock;
-    if (sl_clock_find(process, argument[0], &clock) < 0 || clock.id)
+    int flags = sl_descriptor_flags(process, argument[1]);
+    if (flags < 0 || sl_clock_find_waitable(process, argument[0], &clock) < 0 || clock.id ||
+        sl_guest_is(process, "clock", "CLOCK_TAI", (uint32_t)argument[0]))
         return -EINVAL;
     struct sl_file *file = sl_file_create_anonymous(process->kernel, &sl_timerfd_type);
     if (file)
         file->alarm.clock = clock;
-    return sl_descriptor_open(process, file, sl_open_flags(process, argument[1]));
+    return sl_descriptor_open(process, file, flags);
 }
 
 static int exchange(struct sl_process *process, uint64_t descriptor, uint64_t flags,
@@ -122,6 +128,8 @@ static int exchange(struct sl_process *process, uint64_t descriptor, uint64_t fl
 
 static int64_t serve_timerfd_settime(struct sl_process *process, const uint64_t *argument)
 {
+    if ((uint32_t)argument[1] & ~sl_guest_all_flags(process, "timer_flag"))
+        return -EINVAL;
     return argument[2] ? exchange(process, argument[0], argument[1], argument[2], argument[3])
                        : -EFAULT;
 }
@@ -176,7 +184,8 @@ const struct sl_file_type sl_signalfd_type = {"signalfd", read_signals, NULL, po
 static int64_t serve_signalfd(struct sl_process *process, const uint64_t *argument)
 {
     sl_signal_set set;
-    if (argument[2] != sl_signal_count(process) / 8)
+    int flags = sl_descriptor_flags(process, argument[3]);
+    if (flags < 0 || argument[2] != sl_signal_count(process) / 8)
         return -EINVAL;
     if (sl_signal_set_read(process, argument[1], &set) < 0)
         return -EFAULT;
@@ -186,8 +195,7 @@ static int64_t serve_signalfd(struct sl_process *process, const uint64_t *argume
     if (!file || file->type != &sl_signalfd_type)
         return file ? -EINVAL : fresh ? -errno : -EBADF;
     file->signals = set;
-    return fresh ? sl_descriptor_open(process, file, sl_open_flags(process, argument[3]))
-                 : (int32_t)argument[0];
+    return fresh ? sl_descriptor_open(process, file, flags) : (int32_t)argument[0];
 }
 
 const struct sl_call sl_event_calls[] = {

@@ -16,14 +16,15 @@
 enum {
     LONGEST_STRING = 32 * SL_PAGE_SIZE,
     FIRST_LINE_SIZE = 256,
-    MOST_INTERPRETERS = 4,
-    ADDED_PER_SCRIPT = 2, /* the interpreter and its one argument */
+    MOST_INTERPRETERS = 5, /* the first, and four more for those that are scripts */
+    ADDED_PER_SCRIPT = 2,  /* the interpreter and its one argument */
 };
 
 struct request {
     struct sl_process *process;
     char name[PATH_MAX + SL_LINK_SIZE];
     char **arguments, **environment;
+    bool name_closes; /* it is that of a descriptor which closes on exec */
     char lines[MOST_INTERPRETERS][FIRST_LINE_SIZE + 1];
 
     /* Pointers to the strings, and the strings. Both together take no more than this. */
@@ -71,7 +72,8 @@ static int open_executable(int handle)
     return result;
 }
 
-/* Puts the interpreter of a script's first LINE before its arguments, and gives its path. */
+/* Puts the interpreter of a script's first LINE before its arguments, and gives its path, or "" if
+ * that is missing or may have been cut short. */
 static const char *add_interpreter(struct request *request, char *line, const char *script)
 {
     static const char blanks[] = " \t";
@@ -82,6 +84,8 @@ static const char *add_interpreter(struct request *request, char *line, const ch
     char *path = line + strlen("#!") + strspn(line + strlen("#!"), blanks);
     char *rest = path + strcspn(path, blanks), *option = rest + strspn(rest, blanks);
     bool has_option = *option;
+    if (rest == line + FIRST_LINE_SIZE)
+        return "";
     *rest = '\0';
     request->arguments[0] = (char *)script;
     if (has_option)
@@ -167,9 +171,11 @@ static int run(struct request *request, int handle, const char *name, unsigned d
         const char *path =
             add_interpreter(request, memcpy(request->lines[depth], line, sizeof line), name);
         uint64_t here = sl_path_working_directory(process);
-        result = *path ? run(request, sl_path_open_named(process, here, path, SL_PATH_READS), path,
-                             depth + 1)
-                       : -ENOEXEC;
+        if (!*path || request->name_closes)
+            result = *path ? -ENOENT : -ENOEXEC;
+        else
+            result = run(request, sl_path_open_named(process, here, path, SL_PATH_READS), path,
+                         depth + 1);
     }
     close(file);
     return result;
@@ -189,13 +195,19 @@ static int execute(struct request *request, const uint64_t *argument)
         return result;
     if (!request->arguments[0])
         *--request->arguments = "";
-    if (*path == '/' || directory == (int32_t)sl_path_working_directory(process))
+    bool is_plain = *path == '/' || directory == (int32_t)sl_path_working_directory(process);
+    const struct sl_descriptor *base = is_plain ? NULL : sl_descriptor(process, argument[0]);
+    request->name_closes = base && base->close_on_exec;
+    if (is_plain)
         snprintf(request->name, sizeof request->name, "%s", path);
     else
         snprintf(request->name, sizeof request->name, "/dev/fd/%d%s%s", directory, *path ? "/" : "",
                  path);
-    int flags = (int)sl_flags_to_host(process, sl_at_flags, argument[4]) | SL_PATH_READS;
-    return run(request, sl_path_open_named(process, argument[0], path, flags), request->name, 0);
+    int flags = sl_path_flags(process, argument[4], 0);
+    if (flags < 0)
+        return flags;
+    return run(request, sl_path_open_named(process, argument[0], path, flags | SL_PATH_READS),
+               request->name, 0);
 }
 
 static int64_t serve_execveat(struct sl_process *process, const uint64_t *argument)

@@ -30,6 +30,12 @@ int sl_open_flags(const struct sl_process *process, uint64_t flags)
     return (int)sl_flags_to_host(process, &open_flags, flags);
 }
 
+int sl_descriptor_flags(const struct sl_process *process, uint64_t flags)
+{
+    uint64_t known = SL_FLAGS(process, "open", "O_CLOEXEC", "O_NONBLOCK");
+    return (uint32_t)flags & ~known ? -EINVAL : sl_open_flags(process, flags);
+}
+
 static int open_on_host(struct sl_process *process, const struct sl_place *place, int flags,
                         mode_t mode)
 {
@@ -101,7 +107,9 @@ static int64_t serve_close_range(struct sl_process *process, const uint64_t *arg
 {
     uint32_t first = (uint32_t)argument[0], last = (uint32_t)argument[1];
     bool only_mark = argument[2] & sl_guest_value(process, "file_flag", "CLOSE_RANGE_CLOEXEC");
-    if (first > last)
+    if (first > last ||
+        (uint32_t)argument[2] &
+            ~SL_FLAGS(process, "file_flag", "CLOSE_RANGE_CLOEXEC", "CLOSE_RANGE_UNSHARE"))
         return -EINVAL;
     if (argument[2] & sl_guest_value(process, "file_flag", "CLOSE_RANGE_UNSHARE") &&
         sl_descriptors_unshare(process) < 0)
@@ -117,6 +125,8 @@ static int64_t serve_close_range(struct sl_process *process, const uint64_t *arg
 
 static int64_t serve_memfd_create(struct sl_process *process, const uint64_t *argument)
 {
+    if ((uint32_t)argument[1] & ~SL_FLAGS(process, "file_flag", "MFD_CLOEXEC", "MFD_ALLOW_SEALING"))
+        return -EINVAL;
     char name[NAME_MAX + 1];
     int result = sl_guest_read_string(process, argument[0], name, sizeof name);
     if (result < 0)

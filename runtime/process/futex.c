@@ -229,14 +229,15 @@ static int serve_try_lock(const struct request *request)
     return result < 0 || !owner ? result : -EAGAIN;
 }
 
-/* All threads have one priority, so there is none to inherit. */
+/* All threads have one priority, so there is none to inherit. It never fails with EINTR, which the
+ * C library would take for the lock. */
 static int serve_lock(const struct request *request)
 {
     int result = start_timeout(request, true);
     if (result < 0 || (result = serve_try_lock(request)) != -EAGAIN)
         return result;
     return sl_wait(request->process, wait_at(request->process, request->address, LOCKING),
-                   SL_RESTARTABLE);
+                   SL_RESTARTED);
 }
 
 static int serve_lock_in_real_time(const struct request *request)

@@ -64,6 +64,24 @@ bool sl_guest_is(const struct sl_process *process, const char *table, const char
     return sl_guest_find(process, table, name, &named) && named == value;
 }
 
+uint64_t sl_guest_flags(const struct sl_process *process, const char *table,
+                        const char *const *names)
+{
+    uint64_t flags = 0;
+    for (; *names; names++)
+        flags |= sl_guest_value(process, table, *names);
+    return flags;
+}
+
+uint64_t sl_guest_all_flags(const struct sl_process *process, const char *table)
+{
+    const struct sl_abi_table *found = sl_guest_table(process, table);
+    uint64_t flags = 0;
+    for (size_t i = 0; i < found->count; i++)
+        flags |= found->constants[i].value;
+    return flags;
+}
+
 uint64_t sl_flags_to_host(const struct sl_process *process, const struct sl_dictionary *dictionary,
                           uint64_t flags)
 {

@@ -46,6 +46,14 @@ const char *sl_guest_name(const struct sl_process *process, const char *table, u
 bool sl_guest_is(const struct sl_process *process, const char *table, const char *name,
                  uint64_t value);
 
+/* The flags of TABLE that have one of NAMES, a list that ends with NULL; and all of its flags. */
+uint64_t sl_guest_flags(const struct sl_process *process, const char *table,
+                        const char *const *names);
+uint64_t sl_guest_all_flags(const struct sl_process *process, const char *table);
+
+#define SL_FLAGS(process, table, ...)                                                              \
+    sl_guest_flags(process, table, (const char *const[]){__VA_ARGS__, NULL})
+
 /* Translate sets of flags, dropping those that the other side lacks. */
 uint64_t sl_flags_to_host(const struct sl_process *process, const struct sl_dictionary *dictionary,
                           uint64_t flags);

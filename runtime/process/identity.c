@@ -68,6 +68,9 @@ void sl_random_fill(struct sl_process *process, uint8_t *bytes, size_t length)
 
 static int64_t serve_getrandom(struct sl_process *process, const uint64_t *argument)
 {
+    uint32_t source = argument[2] & ~sl_guest_value(process, "random_flag", "GRND_NONBLOCK");
+    if (source && !*sl_guest_name(process, "random_flag", source))
+        return -EINVAL;
     uint64_t length =
         sl_space_accessible(process->memory->space, argument[0], argument[1], SL_WRITE);
     for (uint64_t done = 0; done < length; done += SL_BUFFER_SIZE) {
@@ -264,7 +267,7 @@ const struct sl_call sl_identity_calls[] = {
     {"getgid", serve_getgid, 0},
     {"getgroups", serve_getgroups, 2},
     {"getpagesize", NULL, SL_PAGE_SIZE},
-    {"getrandom", serve_getrandom, 2},
+    {"getrandom", serve_getrandom, 3},
     {"getresgid", serve_getresgid, 3},
     {"getresuid", serve_getresuid, 3},
     {"getrlimit", serve_getrlimit, 2},

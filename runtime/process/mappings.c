@@ -209,6 +209,8 @@ static int64_t mapped_length(const struct sl_process *process, const uint64_t *a
 
 static int64_t serve_mprotect(struct sl_process *process, const uint64_t *argument)
 {
+    if (argument[1] && argument[2] & ~sl_guest_all_flags(process, "protection"))
+        return -EINVAL;
     int64_t length = mapped_length(process, argument);
     if (length <= 0)
         return length;
@@ -284,11 +286,13 @@ static int64_t serve_madvise(struct sl_process *process, const uint64_t *argumen
 {
     const char *advice = sl_guest_name(process, "advice", (uint32_t)argument[2]);
     int64_t length = *advice ? mapped_length(process, argument) : -EINVAL;
+    struct sl_space *space = process->memory->space;
+    /* A hole in the range is reported, but does not spare the rest. */
+    if (sl_equal(advice, "MADV_DONTNEED") && length && length != -EINVAL &&
+        fits(process, argument[0], argument[1]))
+        sl_space_discard(space, argument[0], sl_page_up(argument[1]));
     if (length <= 0)
         return length;
-    struct sl_space *space = process->memory->space;
-    if (sl_equal(advice, "MADV_DONTNEED"))
-        sl_space_discard(space, argument[0], length);
     if (sl_equal(advice, "MADV_DONTFORK") || sl_equal(advice, "MADV_DOFORK"))
         return sl_space_bequeath(space, argument[0], length, SL_NOT_INHERITED,
                                  sl_equal(advice, "MADV_DONTFORK"));
@@ -300,11 +304,13 @@ static int64_t serve_madvise(struct sl_process *process, const uint64_t *argumen
 
 static int64_t serve_msync(struct sl_process *process, const uint64_t *argument)
 {
+    uint64_t waits = argument[2] & sl_guest_value(process, "sync_flag", "MS_SYNC");
+    if ((uint32_t)argument[2] &
+        ~SL_FLAGS(process, "sync_flag", "MS_INVALIDATE", waits ? "MS_SYNC" : "MS_ASYNC"))
+        return -EINVAL;
     int64_t length = mapped_length(process, argument);
-    if (length <= 0)
-        return length;
-    if (!(argument[2] & sl_guest_value(process, "sync_flag", "MS_SYNC")))
-        return 0;
+    if (length <= 0 || !waits)
+        return length < 0 ? length : 0;
     return sl_space_flush(process->memory->space, argument[0], length);
 }
 
@@ -320,12 +326,34 @@ static int64_t serve_mincore(struct sl_process *process, const uint64_t *argumen
     return 0;
 }
 
+/* No page is ever swapped out, so locking one only checks that it is there. */
+static int64_t serve_mlock(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t start = sl_page_down(argument[0]), length = argument[0] - start + argument[1];
+    int64_t result = mapped_length(process, (const uint64_t[]){start, length});
+    return result < 0 ? result : 0;
+}
+
+static int64_t serve_mlock2(struct sl_process *process, const uint64_t *argument)
+{
+    if ((uint32_t)argument[2] & ~sl_guest_value(process, "memory_lock", "MLOCK_ONFAULT"))
+        return -EINVAL;
+    return serve_mlock(process, argument);
+}
+
+static int64_t serve_mlockall(struct sl_process *process, const uint64_t *argument)
+{
+    uint64_t scope = SL_FLAGS(process, "memory_lock", "MCL_CURRENT", "MCL_FUTURE");
+    uint64_t flags = (uint32_t)argument[0] & ~sl_guest_value(process, "memory_lock", "MCL_ONFAULT");
+    return flags && !(flags & ~scope) ? 0 : -EINVAL;
+}
+
 const struct sl_call sl_mapping_calls[] = {
     {"brk", serve_brk, 1},         {"madvise", serve_madvise, 3},
-    {"mincore", serve_mincore, 3}, {"mlock", NULL, 0},
-    {"mlock2", NULL, 0},           {"mlockall", NULL, 0},
+    {"mincore", serve_mincore, 3}, {"mlock", serve_mlock, 2},
+    {"mlock2", serve_mlock2, 3},   {"mlockall", serve_mlockall, 1},
     {"mmap", serve_mmap, 6},       {"mprotect", serve_mprotect, 3},
     {"mremap", serve_mremap, 5},   {"msync", serve_msync, 3},
-    {"munlock", NULL, 0},          {"munlockall", NULL, 0},
+    {"munlock", serve_mlock, 2},   {"munlockall", NULL, 0},
     {"munmap", serve_munmap, 2},   {0},
 };

@@ -10,7 +10,12 @@
 
 SL_DICTIONARY(at_flags, "at", SL_HOST(AT_SYMLINK_NOFOLLOW), SL_HOST(AT_SYMLINK_FOLLOW),
               SL_HOST(AT_NO_AUTOMOUNT), SL_HOST(AT_EMPTY_PATH));
-const struct sl_dictionary *const sl_at_flags = &at_flags;
+
+int sl_path_flags(const struct sl_process *process, uint64_t flags, uint64_t others)
+{
+    uint64_t known = others | SL_FLAGS(process, "at", "AT_SYMLINK_NOFOLLOW", "AT_EMPTY_PATH");
+    return (uint32_t)flags & ~known ? -EINVAL : (int)sl_flags_to_host(process, &at_flags, flags);
+}
 
 int sl_path_join(char path[PATH_MAX], const char *head, const char *tail)
 {

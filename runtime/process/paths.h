@@ -44,8 +44,9 @@ void sl_place_release(struct sl_place *place);
 /* Declares a place that is released when it goes out of scope. */
 #define SL_PLACE(name) __attribute__((cleanup(sl_place_release))) struct sl_place name = {0}
 
-/* The AT_ flags of those calls. */
-extern const struct sl_dictionary *const sl_at_flags;
+/* The host's form of the guest's AT_ FLAGS, or -EINVAL if one is none of AT_EMPTY_PATH,
+ * AT_SYMLINK_NOFOLLOW and the guest's OTHERS. */
+int sl_path_flags(const struct sl_process *process, uint64_t flags, uint64_t others);
 
 /* Finds the path at the guest's ADDRESS, relative to its descriptor DIRECTORY. Of the host's FLAGS,
  * AT_SYMLINK_NOFOLLOW and AT_EMPTY_PATH matter. Returns 0 or a negated errno. */

@@ -210,8 +210,6 @@ int sl_pipe_give_pair(struct sl_process *process, const int numbers[2], uint64_t
 static int open_pipe(struct sl_process *process, int flags, int numbers[2])
 {
     int host[2];
-    if (flags & ~(O_CLOEXEC | O_NONBLOCK))
-        return -EINVAL;
     return pipe2(host, O_CLOEXEC) == 0
                ? sl_pipe_open_pair(process, &sl_pipe_type, host, flags, numbers)
                : -errno;
@@ -219,7 +217,8 @@ static int open_pipe(struct sl_process *process, int flags, int numbers[2])
 
 static int64_t serve_pipe2(struct sl_process *process, const uint64_t *argument)
 {
-    int numbers[2] = {0}, result = open_pipe(process, sl_open_flags(process, argument[1]), numbers);
+    int numbers[2] = {0}, flags = sl_descriptor_flags(process, argument[1]);
+    int result = flags < 0 ? flags : open_pipe(process, flags, numbers);
     return result < 0 ? result : sl_pipe_give_pair(process, numbers, argument[0]);
 }
 

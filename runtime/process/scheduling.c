@@ -4,6 +4,8 @@
 
 enum {
     DEFAULT_PRIORITY = 20, /* how the kernel reports a nice value of 0 */
+    LOWEST_REAL_TIME = 1,  /* as in sched(7) */
+    HIGHEST_REAL_TIME = 99,
 };
 
 static const struct sl_model *model_of(const struct sl_process *process)
@@ -66,6 +68,25 @@ static int64_t serve_getparam(struct sl_process *process, const uint64_t *argume
     return sl_guest_store(process, argument[1], sizeof(uint32_t), 0);
 }
 
+/* The C library holds a thread's attributes to this range. */
+static int priority_bound(const struct sl_process *process, uint64_t policy, int real_time)
+{
+    const char *name = sl_guest_name(process, "scheduling_policy", (uint32_t)policy);
+    if (sl_equal(name, "SCHED_FIFO") || sl_equal(name, "SCHED_RR"))
+        return real_time;
+    return *name ? 0 : -EINVAL;
+}
+
+static int64_t serve_priority_max(struct sl_process *process, const uint64_t *argument)
+{
+    return priority_bound(process, argument[0], HIGHEST_REAL_TIME);
+}
+
+static int64_t serve_priority_min(struct sl_process *process, const uint64_t *argument)
+{
+    return priority_bound(process, argument[0], LOWEST_REAL_TIME);
+}
+
 static int64_t serve_getcpu(struct sl_process *process, const uint64_t *argument)
 {
     const uint32_t core_and_node[] = {sl_current(process)->core, 0};
@@ -79,13 +100,9 @@ static int64_t serve_getcpu(struct sl_process *process, const uint64_t *argument
 /* Every access is seen by all cores at once, so a barrier has nothing to do. */
 static int64_t serve_membarrier(struct sl_process *process, const uint64_t *argument)
 {
-    const struct sl_abi_table *commands = sl_guest_table(process, "membarrier");
     if (!sl_guest_is(process, "membarrier", "MEMBARRIER_CMD_QUERY", (uint32_t)argument[0]))
         return *sl_guest_name(process, "membarrier", (uint32_t)argument[0]) ? 0 : -EINVAL;
-    uint64_t all = 0;
-    for (size_t i = 0; i < commands->count; i++)
-        all |= commands->constants[i].value;
-    return (int64_t)all;
+    return (int64_t)sl_guest_all_flags(process, "membarrier");
 }
 
 static int64_t serve_get_interval(struct sl_process *process, const uint64_t *argument)
@@ -100,8 +117,8 @@ const struct sl_call sl_scheduling_calls[] = {
     {"getcpu", serve_getcpu, 2},
     {"getpriority", NULL, DEFAULT_PRIORITY},
     {"membarrier", serve_membarrier, 1},
-    {"sched_get_priority_max", NULL, 0},
-    {"sched_get_priority_min", NULL, 0},
+    {"sched_get_priority_max", serve_priority_max, 1},
+    {"sched_get_priority_min", serve_priority_min, 1},
     {"sched_getaffinity", serve_getaffinity, 3},
     {"sched_getparam", serve_getparam, 2},
     {"sched_getscheduler", NULL, 0},

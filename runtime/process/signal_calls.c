@@ -76,6 +76,8 @@ static int64_t serve_sigprocmask(struct sl_process *process, const uint64_t *arg
 
 static int64_t serve_sigpending(struct sl_process *process, const uint64_t *argument)
 {
+    if (argument[1] > sl_signal_count(process) / 8)
+        return -EINVAL;
     const struct sl_task_signals *signals = &sl_current(process)->signals;
     return sl_signal_set_write(process, argument[0],
                                (signals->pending.set | process->pending.set) & signals->blocked);
@@ -144,10 +146,10 @@ static struct sl_process *find_process(struct sl_process *process, uint64_t id)
     return (int32_t)id > 0 ? sl_process_of(process, id) : NULL;
 }
 
-/* With a GROUP of 0, a thread of any process. */
+/* ID is positive. With a GROUP of 0, a thread of any process. */
 static struct sl_task *find_thread(const struct sl_process *process, uint64_t group, uint64_t id)
 {
-    struct sl_task *task = (int32_t)id > 0 ? sl_task_find(process, id) : NULL;
+    struct sl_task *task = sl_task_find(process, id);
     return task && (!(int32_t)group || task->process->id == (int32_t)group) ? task : NULL;
 }
 
@@ -166,47 +168,64 @@ static int64_t serve_kill(struct sl_process *process, const uint64_t *argument)
     return result;
 }
 
+/* ARGUMENT has the thread and the signal. */
+static int kill_thread(struct sl_process *process, uint64_t group, const uint64_t *argument)
+{
+    struct sl_signal_info info = sl_signal_from(process, (uint32_t)argument[1], "SI_TKILL");
+    if ((int32_t)argument[0] <= 0)
+        return -EINVAL;
+    return send(process, NULL, find_thread(process, group, argument[0]), &info);
+}
+
 static int64_t serve_tgkill(struct sl_process *process, const uint64_t *argument)
 {
-    struct sl_signal_info info = sl_signal_from(process, (uint32_t)argument[2], "SI_TKILL");
-    return send(process, NULL, find_thread(process, argument[0], argument[1]), &info);
+    return (int32_t)argument[0] > 0 ? kill_thread(process, argument[0], argument + 1) : -EINVAL;
 }
 
 static int64_t serve_tkill(struct sl_process *process, const uint64_t *argument)
 {
-    return serve_tgkill(process, (const uint64_t[]){0, argument[0], argument[1]});
+    return kill_thread(process, 0, argument);
 }
 
-/* ARGUMENT has the signal and the address of its information. */
+/* ARGUMENT has the receiver's id, the signal and the address of its information. A thread may pass
+ * a signal off as the kernel's or as one of kill only to itself. */
 static int queue(struct sl_process *process, struct sl_process *receiver, struct sl_task *task,
                  const uint64_t *argument)
 {
     struct sl_record record = sl_record(process, "siginfo");
-    int result = sl_record_load(&record, argument[1]);
+    int result = sl_record_load(&record, argument[2]);
+    if (result < 0)
+        return result;
     struct sl_signal_info info = {
-        .number = (uint32_t)argument[0],
+        .number = (uint32_t)argument[1],
         .code = sl_record_get(&record, "code"),
         .sender = (int32_t)sl_record_get(&record, "pid"),
         .value = sl_record_get(&record, "value"),
     };
-    return result < 0 ? result : send(process, receiver, task, &info);
+    bool forged = sl_record_get_signed(&record, "code") >= 0 ||
+                  sl_guest_is(process, "signal_code", "SI_TKILL", info.code);
+    if (forged && (int32_t)argument[0] != sl_current(process)->id)
+        return -EPERM;
+    return send(process, receiver, task, &info);
 }
 
 static int64_t serve_sigqueueinfo(struct sl_process *process, const uint64_t *argument)
 {
-    return queue(process, find_process(process, argument[0]), NULL, argument + 1);
+    return queue(process, find_process(process, argument[0]), NULL, argument);
 }
 
 static int64_t serve_tgsigqueueinfo(struct sl_process *process, const uint64_t *argument)
 {
-    return queue(process, NULL, find_thread(process, argument[0], argument[1]), argument + 2);
+    if ((int32_t)argument[0] <= 0 || (int32_t)argument[1] <= 0)
+        return -EINVAL;
+    return queue(process, NULL, find_thread(process, argument[0], argument[1]), argument + 1);
 }
 
 const struct sl_call sl_signal_calls[] = {
     {"kill", serve_kill, 2},
     {"pause", serve_pause, 0},
     {"rt_sigaction", serve_sigaction, 4},
-    {"rt_sigpending", serve_sigpending, 1},
+    {"rt_sigpending", serve_sigpending, 2},
     {"rt_sigprocmask", serve_sigprocmask, 4},
     {"rt_sigqueueinfo", serve_sigqueueinfo, 3},
     {"rt_sigreturn", sl_serve_sigreturn, 0},

@@ -41,6 +41,12 @@ static sl_signal_set stopping(const struct sl_process *process)
            named(process, "SIGTTOU");
 }
 
+static sl_signal_set of_faults(const struct sl_process *process)
+{
+    return named(process, "SIGSEGV") | named(process, "SIGBUS") | named(process, "SIGILL") |
+           named(process, "SIGTRAP") | named(process, "SIGFPE") | named(process, "SIGSYS");
+}
+
 int sl_signal_on_host(const struct sl_process *process, unsigned number)
 {
     for (int host = 1; host < NSIG; host++) {
@@ -198,14 +204,17 @@ static unsigned lowest(sl_signal_set set)
     return (uint64_t)set ? __builtin_ctzll(set) + 1 : set ? __builtin_ctzll(set >> 64) + 65 : 0;
 }
 
-/* As on Linux, the thread's own signals come first; but nothing comes before SIGKILL. */
+/* As on Linux, the thread's own signals come first, and among equals those that faults raise; but
+ * nothing comes before SIGKILL. */
 static unsigned first_of(const struct sl_task *task, sl_signal_set set)
 {
-    if (!set)
-        return 0;
+    if (!(set & (set - 1)))
+        return lowest(set);
     sl_signal_set fatal = set & named(task->process, "SIGKILL");
     sl_signal_set own = set & task->signals.pending.set;
-    return lowest(fatal ? fatal : own ? own : set);
+    sl_signal_set first = fatal ? fatal : own ? own : set;
+    sl_signal_set faults = first & of_faults(task->process);
+    return lowest(faults ? faults : first);
 }
 
 unsigned sl_signal_due(const struct sl_task *task)

@@ -36,7 +36,8 @@ enum sl_outcome {
     SL_UNFINISHED = -4096,  /* it will be served again, with the same arguments */
     SL_INTERRUPTED = -4097, /* by a signal's handler: it fails with EINTR */
     SL_RESTARTABLE = -4098, /* the same, but under SA_RESTART it is made again afterwards */
-    SL_NO_RESULT = -4099,   /* the registers are as they should be, or the thread is gone */
+    SL_RESTARTED = -4099,   /* by a signal's handler, after which it is always made again */
+    SL_NO_RESULT = -4100,   /* the registers are as they should be, or the thread is gone */
 };
 
 /* A system call, under its name in the ABI's `syscall` table. A call with nothing to do has no

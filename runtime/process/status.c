@@ -14,11 +14,6 @@
 
 SL_DICTIONARY(access_modes, "access", SL_HOST(R_OK), SL_HOST(W_OK), SL_HOST(X_OK));
 
-static int at_flags(const struct sl_process *process, uint64_t flags)
-{
-    return (int)sl_flags_to_host(process, sl_at_flags, flags);
-}
-
 static void set_stamp(struct sl_record *record, const char *seconds, const char *nanoseconds,
                       struct statx_timestamp stamp)
 {
@@ -65,10 +60,19 @@ static int write_status(struct sl_process *process, const char *layout,
     return sl_record_store(&record, address);
 }
 
+static uint64_t sync_flags(const struct sl_process *process)
+{
+    return SL_FLAGS(process, "at", "AT_STATX_FORCE_SYNC", "AT_STATX_DONT_SYNC");
+}
+
 static int write_status_at(struct sl_process *process, const char *layout, const uint64_t *argument,
                            uint64_t guest_flags, uint64_t address)
 {
-    int flags = at_flags(process, guest_flags);
+    int flags =
+        sl_path_flags(process, guest_flags,
+                      sync_flags(process) | sl_guest_value(process, "at", "AT_NO_AUTOMOUNT"));
+    if (flags < 0)
+        return flags;
     SL_PLACE(place);
     int result = !argument[1] && flags & AT_EMPTY_PATH
                      ? sl_path_find(process, argument[0], "", flags, &place)
@@ -92,6 +96,9 @@ static int64_t serve_fstatat(struct sl_process *process, const uint64_t *argumen
 
 static int64_t serve_statx(struct sl_process *process, const uint64_t *argument)
 {
+    if (argument[3] & STATX__RESERVED ||
+        __builtin_popcountll(argument[2] & sync_flags(process)) > 1)
+        return -EINVAL;
     return write_status_at(process, "statx", argument, argument[2], argument[4]);
 }
 
@@ -157,12 +164,15 @@ static int64_t serve_statfs(struct sl_process *process, const uint64_t *argument
 static int64_t check_access(struct sl_process *process, const uint64_t *argument,
                             uint64_t guest_flags)
 {
-    int flags = at_flags(process, guest_flags);
+    uint64_t effective = sl_guest_value(process, "at", "AT_EACCESS");
+    int flags = sl_path_flags(process, guest_flags, effective);
+    if (flags < 0 || (uint32_t)argument[2] & ~sl_guest_all_flags(process, "access"))
+        return -EINVAL;
     SL_PLACE(place);
     int result = sl_path_read(process, argument[0], argument[1], flags, &place);
     if (result < 0)
         return result;
-    if (guest_flags & sl_guest_value(process, "at", "AT_EACCESS"))
+    if (guest_flags & effective)
         flags |= AT_EACCESS;
     int mode = (int)sl_flags_to_host(process, &access_modes, argument[2]);
     if (mode & W_OK && !(place.rights & SL_MAY_WRITE))
@@ -263,7 +273,8 @@ static int64_t serve_fchmodat(struct sl_process *process, const uint64_t *argume
 
 static int64_t serve_fchmodat2(struct sl_process *process, const uint64_t *argument)
 {
-    return change_mode(process, argument, at_flags(process, argument[3]));
+    int flags = sl_path_flags(process, argument[3], 0);
+    return flags < 0 ? flags : change_mode(process, argument, flags);
 }
 
 /* A confined guest cannot give a file away, even as root. IDS are a user and a group. */
@@ -284,10 +295,10 @@ static int64_t serve_fchown(struct sl_process *process, const uint64_t *argument
 
 static int64_t serve_fchownat(struct sl_process *process, const uint64_t *argument)
 {
-    if (!may_give(process, argument + 2))
-        return -EPERM;
-    int host = sl_path_open(process, argument[0], argument[1],
-                            at_flags(process, argument[4]) | SL_PATH_CHANGES);
+    int flags = sl_path_flags(process, argument[4], 0);
+    if (flags < 0 || !may_give(process, argument + 2))
+        return flags < 0 ? flags : -EPERM;
+    int host = sl_path_open(process, argument[0], argument[1], flags | SL_PATH_CHANGES);
     if (host < 0)
         return host;
     int result = fchownat(host, "", argument[2], argument[3], AT_EMPTY_PATH);
@@ -334,9 +345,14 @@ static int64_t serve_utimensat(struct sl_process *process, const uint64_t *argum
     if ((result = read_stamp(process, argument[2], 0, &stamps[0])) < 0 ||
         (result = read_stamp(process, argument[2], 1, &stamps[1])) < 0)
         return result;
-    int host = argument[1] ? sl_path_open(process, argument[0], argument[1],
-                                          at_flags(process, argument[3]) | SL_PATH_CHANGES)
-                           : find_changeable(process, argument[0]);
+    if (stamps[0].tv_nsec == UTIME_OMIT && stamps[1].tv_nsec == UTIME_OMIT)
+        return 0;
+    int flags = sl_path_flags(process, argument[3], 0);
+    if (flags < 0 || (flags && !argument[1]))
+        return -EINVAL;
+    int host = argument[1]
+                   ? sl_path_open(process, argument[0], argument[1], flags | SL_PATH_CHANGES)
+                   : find_changeable(process, argument[0]);
     if (host < 0)
         return host;
     char link[SL_LINK_SIZE];

@@ -262,7 +262,7 @@ static int64_t serve_timer_create(struct sl_process *process, const uint64_t *ar
     struct sl_timer timer = {
         .exists = true, .signal = sl_signal_number(process, "SIGALRM"), .value = id};
     int result;
-    if ((result = sl_clock_find(process, argument[0], &timer.alarm.clock)) < 0 ||
+    if ((result = sl_clock_find_waitable(process, argument[0], &timer.alarm.clock)) < 0 ||
         (argument[1] && (result = read_event(process, argument[1], &timer)) < 0))
         return result;
     size_t index = id + FIRST_NAMED;

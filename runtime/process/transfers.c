@@ -2,8 +2,10 @@
  * need not lie together on the host. */
 #include "process/transfers.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "process/pipes.h"
@@ -293,6 +295,11 @@ static int64_t copy_file(struct sl_process *process, struct end *from, struct en
     }
 }
 
+static bool appends(const struct sl_file *file)
+{
+    return file->regular && fcntl(file->host, F_GETFL) & O_APPEND;
+}
+
 static int64_t send_file(struct sl_process *process, const uint64_t *argument, unsigned size)
 {
     struct end from, to;
@@ -300,7 +307,7 @@ static int64_t send_file(struct sl_process *process, const uint64_t *argument, u
     if ((result = find_end(process, argument[0], 0, size, &to)) < 0 ||
         (result = find_end(process, argument[1], argument[2], size, &from)) < 0)
         return result;
-    return copy_file(process, &from, &to, argument[3]);
+    return appends(to.file) ? -EINVAL : copy_file(process, &from, &to, argument[3]);
 }
 
 static int64_t serve_sendfile(struct sl_process *process, const uint64_t *argument)
@@ -313,6 +320,28 @@ static int64_t serve_sendfile64(struct sl_process *process, const uint64_t *argu
     return send_file(process, argument, sizeof(int64_t));
 }
 
+static uint64_t position_of(const struct end *end)
+{
+    return end->pointer ? end->offset : lseek(end->file->host, 0, SEEK_CUR);
+}
+
+static int check_ranges(const struct end *from, const struct end *to, uint64_t length)
+{
+    struct stat source, target;
+    if (fstat(from->file->host, &source) != 0 || fstat(to->file->host, &target) != 0)
+        return -errno;
+    if (S_ISDIR(source.st_mode) || S_ISDIR(target.st_mode))
+        return -EISDIR;
+    if (!from->file->regular || !to->file->regular)
+        return -EINVAL;
+    if (!from->file->readable || !to->file->writable || appends(to->file))
+        return -EBADF;
+    uint64_t first = position_of(from), second = position_of(to), size = source.st_size;
+    uint64_t distance = first < second ? second - first : first - second;
+    bool overlap = first < size && distance < sl_lesser(length, size - first);
+    return overlap && sl_same_file(from->file, to->file) ? -EINVAL : 0;
+}
+
 static int64_t serve_copy_file_range(struct sl_process *process, const uint64_t *argument)
 {
     struct end from, to;
@@ -320,9 +349,8 @@ static int64_t serve_copy_file_range(struct sl_process *process, const uint64_t 
     if ((result = find_end(process, argument[0], argument[1], sizeof(int64_t), &from)) < 0 ||
         (result = find_end(process, argument[2], argument[3], sizeof(int64_t), &to)) < 0)
         return result;
-    if (!to.file->regular || (uint32_t)argument[5])
-        return -EINVAL;
-    return copy_file(process, &from, &to, argument[4]);
+    result = (uint32_t)argument[5] ? -EINVAL : check_ranges(&from, &to, argument[4]);
+    return result < 0 ? result : copy_file(process, &from, &to, argument[4]);
 }
 
 const struct sl_call sl_transfer_calls[] = {

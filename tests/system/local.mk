@@ -12,6 +12,7 @@ TESTS += $(system_tests)
 EXTRA_DIST += \
 	$(system_tests) \
 	tests/system/common.sh \
+	tests/system/guests/arguments.c \
 	tests/system/guests/atomics.c \
 	tests/system/guests/cancellation.c \
 	tests/system/guests/children.c \

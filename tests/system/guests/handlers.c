@@ -235,6 +235,17 @@ static void defaults(void)
     DIES(child, SIGXCPU);
 }
 
+static void faults_first(void)
+{
+    sigset_t set = only(SIGHUP);
+    sigaddset(&set, SIGSEGV);
+    OK(pthread_sigmask(SIG_BLOCK, &set, NULL));
+    OK(raise(SIGHUP));
+    OK(raise(SIGSEGV));
+    EQUAL(sigwaitinfo(&set, NULL), SIGSEGV);
+    EQUAL(sigwaitinfo(&set, NULL), SIGHUP);
+}
+
 static const struct test_case cases[] = {
     {information, WITH_PEER, "a handler learns the signal, its sender and its value"},
     {nesting, PEER_UNLESS_RISCV,
@@ -243,6 +254,7 @@ static const struct test_case cases[] = {
     {waiting, WITH_PEER, "sigsuspend runs a handler, and sigwait and its kin do not"},
     {targets, WITH_PEER, "a signal goes to its thread, or to any that does not block it"},
     {defaults, WITH_PEER, "by default a signal kills the whole process, or does nothing"},
+    {faults_first, ALONE, "of two pending signals, one that faults raise comes first"},
 };
 
 MAIN(cases)

@@ -67,6 +67,31 @@ static void inheritance(void)
     mutexes();
 }
 
+static void *hold_through_signals(void *unused)
+{
+    mask(SIG_BLOCK, SIGALRM);
+    OK(pthread_mutex_lock(&mutex));
+    post(up);
+    while (noted.count < 3)
+        linger();
+    total = 1;
+    OK(pthread_mutex_unlock(&mutex));
+    return unused;
+}
+
+static void interrupted_inheritance(void)
+{
+    initialise(&mutex, PTHREAD_PRIO_INHERIT, PTHREAD_MUTEX_STALLED, PTHREAD_PROCESS_PRIVATE);
+    up = make_channel(0);
+    pthread_t holder = start(hold_through_signals, NULL);
+    await(up);
+    handle(SIGALRM, note, 0);
+    tick_every(ITIMER_REAL, MOMENT);
+    OK(pthread_mutex_lock(&mutex));
+    EQUAL(total, 1);
+    join(holder);
+}
+
 static void *take_turns(void *index)
 {
     OK(pthread_mutex_lock(&mutex));
@@ -247,6 +272,7 @@ static const struct test_case cases[] = {
     {mutexes, WITH_PEER, "a mutex excludes, and a wait for it times out"},
     {inheritance, PEER_UNLESS_BIG_ENDIAN,
      "a priority-inheritance mutex excludes, and a wait for it times out"},
+    {interrupted_inheritance, ALONE, "a handler does not end the wait for such a mutex"},
     {conditions, WITH_PEER, "condition variables signal, broadcast and time out"},
     {barriers, WITH_PEER, "a barrier keeps threads in step, and singles one out"},
     {rwlocks, WITH_PEER, "readers share a lock that a writer holds alone"},

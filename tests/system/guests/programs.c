@@ -66,6 +66,13 @@ static void scripts(void)
            "./script:[./link][echo one  argument][./script][x]{A=1}{B=two words}");
     echoes("outer", LIST("lost"),
            "outer:[./link][echo one  argument][script][outer]{A=1}{B=two words}");
+    make_program("3", "#!outer\n");
+    make_program("4", "#!3\n");
+    make_program("5", "#!4\n");
+    make_program("6", "#!5\n");
+    echoes("5", LIST("lost"),
+           "5:[./link][echo one  argument][script][outer][3][4][5]{A=1}{B=two words}");
+    FAILS(execv("6", LIST("lost")), ELOOP);
 }
 
 static void by_descriptor(void)
@@ -97,6 +104,10 @@ static void refusals(void)
     FAILS(execv("text", plain), ENOEXEC);
     FAILS(execv("cut", plain), ENOEXEC);
     FAILS(execv("loop", plain), ELOOP);
+    FAILS(fexecve(open("loop", O_RDONLY | O_CLOEXEC), plain, environ), ENOENT);
+    memset(stpcpy(huge, "#!"), '/', PAGE);
+    make_program("long", huge);
+    FAILS(execv("long", plain), ENOEXEC);
     FAILS(execv(self, LIST("any", (char *)1)), EFAULT);
     memset(huge, 'x', 32 * PAGE);
     FAILS(execv(self, LIST("any", huge)), E2BIG);

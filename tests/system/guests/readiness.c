@@ -142,6 +142,20 @@ static void *arm_later(void *set)
     return NULL;
 }
 
+static void synonyms(void)
+{
+    struct epoll_event got[2];
+    int set = epoll_create1(0);
+    channel = make_channel(0);
+    watch(set, EPOLL_CTL_ADD, channel.writer, EPOLLWRNORM | EPOLLONESHOT);
+    watch(set, EPOLL_CTL_ADD, channel.reader, EPOLLRDNORM);
+    EQUAL(epoll_wait(set, got, COUNT(got), 0), 1);
+    EQUAL(got->events, EPOLLWRNORM);
+    post(channel);
+    EQUAL(epoll_wait(set, got, COUNT(got), 0), 1);
+    EQUAL(got->events, EPOLLRDNORM);
+}
+
 static void triggers(void)
 {
     long set = epoll_create1(0);
@@ -260,6 +274,7 @@ static const struct test_case cases[] = {
     {hangups, WITH_PEER, "poll reports ends that were closed by an exit"},
     {masks, WITH_PEER, "a temporary mask lets a signal in, and is then restored"},
     {triggers, WITH_PEER, "epoll reports edges, single shots and levels"},
+    {synonyms, WITH_PEER, "epoll knows EPOLLRDNORM and EPOLLWRNORM"},
     {events, WITH_PEER, "an eventfd blocks its reader when empty and its writer when full"},
     {timers, WITH_PEER, "a timerfd counts its expiries"},
     {signals, WITH_PEER, "a signalfd reads the signals of its set"},
