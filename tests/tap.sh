@@ -112,11 +112,10 @@ is_sanitized() {
 limited() (
     if is_sanitized; then
         ulimit -s $(($1 * 4))
-        ASAN_OPTIONS+=:hard_rss_limit_mb=$(($2 / 1024 + 512))
     else
         ulimit -s "$1" -v "$2"
     fi
-    "${@:3}"
+    ASAN_OPTIONS=$ASAN_OPTIONS:hard_rss_limit_mb=$(($2 / 1024 + 512)) "${@:3}"
 )
 
 finish() {
