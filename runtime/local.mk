@@ -162,6 +162,8 @@ libsimloom_a_SOURCES = \
 	runtime/snapshot/systems.c \
 	runtime/support/cache_directory.c \
 	runtime/support/cache_directory.h \
+	runtime/support/encoding.c \
+	runtime/support/encoding.h \
 	runtime/support/error.c \
 	runtime/support/error.h \
 	runtime/support/hash.h \

@@ -150,8 +150,7 @@ bool command_reference(struct invocation *invocation)
 
 bool is_assembly_path(const char *path)
 {
-    const char *extension = strrchr(path, '.');
-    return extension && (strcasecmp(extension, ".s") == 0 || strcasecmp(extension, ".asm") == 0);
+    return file_has_extension(path, ".s") || file_has_extension(path, ".asm");
 }
 
 const char *assemble_in_memory(const struct invocation *invocation, const struct machine *machine,

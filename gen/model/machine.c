@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "model/settings.h"
+#include "support/file.h"
 #include "syntax/parser.h"
 
 #define GIGAHERTZ UINT64_C(1000000000)
@@ -197,7 +198,7 @@ static const char *quote_path(struct arena *arena, const char *text)
     if (!*value++ || strchr(value, '"') || !library_is_path(value))
         return text;
     for (enum kind kind = 0; kind < KIND_COUNT; kind++)
-        if (text_ends_with(value, kind_names[kind].extension) || access(value, F_OK) == 0)
+        if (file_has_extension(value, kind_names[kind].extension) || access(value, F_OK) == 0)
             return arena_format(arena, "%.*s\"%s\"", (int)(value - text), text, value);
     return text;
 }

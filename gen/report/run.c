@@ -1,15 +1,16 @@
 #include "report/run.h"
 
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "observe/statistics.h"
 #include "report/html.h"
+#include "support/encoding.h"
 #include "support/file.h"
 #include "support/quantity.h"
 
 #define LARGEST_FILE (1 << 30)
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 bool run_read(struct diagnostics *diagnostics, const char *path, struct stored_run *run)
 {
@@ -19,8 +20,11 @@ bool run_read(struct diagnostics *diagnostics, const char *path, struct stored_r
         return report_error(diagnostics, NOWHERE,
                             "cannot read %s: %s; give a file that --stats wrote", path,
                             strerror(errno));
-    size_t mark = text_starts_with(text.data, BYTE_ORDER_MARK) ? strlen(BYTE_ORDER_MARK) : 0;
-    json_t *root = json_loadb(text.data + mark, text.length - mark, 0, &error), *value;
+    struct sl_decoded_text decoded = sl_decode_text(text.data, text.length);
+    if (!decoded.text)
+        diagnostics->arena->exhausted();
+    json_t *root = json_loadb(decoded.text, decoded.size, 0, &error), *value;
+    free(decoded.text);
     *run = (struct stored_run){.path = path,
                                .root = root,
                                .stats = json_object_get(root, "stats"),

@@ -12,6 +12,9 @@ void file_list(struct arena *arena, const char *directory, string_list *paths);
 
 const char *file_base_name(const char *path);
 
+/* In either case. EXTENSION has its dot. */
+bool file_has_extension(const char *path, const char *extension);
+
 /* NAME as seen from the directory that holds PATH. */
 const char *file_beside(struct arena *arena, const char *path, const char *name);
 

@@ -192,7 +192,7 @@ static bool read_option(struct diagnostics *diagnostics, string_list arguments, 
 
 bool request_has_file(const struct request *request)
 {
-    return text_ends_with(request->subject, ".sweep");
+    return file_has_extension(request->subject, ".sweep");
 }
 
 static const char *find_mistake(const struct request *request)

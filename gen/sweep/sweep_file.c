@@ -24,7 +24,7 @@ static const char *setting_of(const struct reader *reader, const struct expressi
 {
     bool is_path = false;
     for (enum kind kind = 0; value->kind == EXPRESSION_STRING && kind < KIND_COUNT; kind++)
-        is_path |= text_ends_with(value->name.text, kind_names[kind].extension);
+        is_path |= file_has_extension(value->name.text, kind_names[kind].extension);
     return is_path ? arena_format(reader->arena, "\"%s\"",
                                   file_beside(reader->arena, reader->path, value->name.text))
                    : location_text(reader->arena, value->at);

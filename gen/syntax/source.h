@@ -2,16 +2,16 @@
 #ifndef SIMLOOM_SYNTAX_SOURCE_H
 #define SIMLOOM_SYNTAX_SOURCE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "support/arena.h"
-
-#define SOURCE_MAX_MEBIBYTES 16
 
 /* Whatever the file's encoding, the text is UTF-8, ends its lines with \n and has no NUL. */
 struct source {
     const char *path, *text;
     VECTOR(uint32_t) line_starts;
+    bool is_guessed; /* the file was not Unicode, so only its ASCII is certain */
 };
 
 struct location {
@@ -19,7 +19,7 @@ struct location {
     uint32_t offset, length;
 };
 
-/* Reads UTF-8, UTF-16 or Latin-1. Gives NULL and sets *PROBLEM if it cannot. */
+/* Gives NULL and sets *PROBLEM if the file cannot be read as text. */
 struct source *source_read(struct arena *arena, const char *path, const char **problem);
 struct source *source_from_text(struct arena *arena, const char *name, const char *text);
 

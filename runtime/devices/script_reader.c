@@ -79,16 +79,12 @@ static int read_escape(struct reader *reader)
     return value <= UINT8_MAX ? value : -1;
 }
 
-static bool is_utf8(const char *text, const char *end)
+/* A code page cannot be told from the bytes, so the guest would get what nobody typed. */
+static bool is_certain(const struct reader *reader, const char *text)
 {
-    unsigned owed = 0; /* bytes of the current character */
-    for (; text < end; text++) {
-        unsigned ones = __builtin_clzll(~((uint64_t)(uint8_t)*text << 56));
-        if ((ones == 1) != (owed > 0) || ones > 4)
-            return false;
-        owed = ones > 1 ? ones - 1 : owed - ones;
-    }
-    return !owed;
+    while (text < reader->at && (isascii(*text) || !reader->file.is_guessed))
+        text++;
+    return text == reader->at;
 }
 
 static bool read_text(struct reader *reader, struct sl_script_command *command)
@@ -108,7 +104,7 @@ static bool read_text(struct reader *reader, struct sl_script_command *command)
                                   "\\x1b; write \\\\ for the backslash itself");
         command->text[command->length++] = byte;
     }
-    if (!is_utf8(start, reader->at))
+    if (!is_certain(reader, start))
         return refuse(reader, "the text is not UTF-8; save the file as that, or write such a byte "
                               "as \\xe9");
     if (!command->length)

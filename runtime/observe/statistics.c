@@ -82,7 +82,7 @@ static json_t *collect_settings(const struct sl_model *model)
     json_t *settings = json_object();
     for (size_t i = 0; i < model->setting_count; i++) {
         const struct sl_setting *setting = &model->settings[i];
-        json_t *value = setting->type == SL_SETTING_TEXT    ? json_string(setting->text)
+        json_t *value = setting->type == SL_SETTING_TEXT    ? sl_statistics_text(setting->text)
                         : setting->type == SL_SETTING_TRUTH ? json_boolean(setting->number)
                                                             : json_integer(setting->number);
         if (json_object_set_new(settings, setting->key, value) != 0) {

@@ -121,7 +121,7 @@ bool sl_symbols_from_listing(struct sl_module *module, struct sl_pool *pool, con
 {
     struct sl_text_file file = {0};
     bool read = sl_text_file_read(&file, path) ||
-                sl_fail(error, "cannot read %s: %s", path, strerror(errno));
+                sl_fail(error, "cannot read %s: %s", path, sl_text_file_problem());
     for (const char *line; read && ((line = sl_text_file_line(&file)) || file.is_binary);)
         if (!line || !(sl_says_nothing(line) || read_line(module, pool, sl_skip_blanks(line))))
             read = sl_fail(error,

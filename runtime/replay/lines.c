@@ -4,6 +4,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "support/encoding.h"
+
 #define MOST_BYTES 0xffff /* of one access, as in Dinero */
 #define FLAG_DIGITS 2
 #define CBP_DIGITS(address_digits) (3 * (address_digits) + FLAG_DIGITS)
@@ -19,7 +21,7 @@ static const uint8_t digits[256] = {
 
 static bool is_separator(uint8_t byte)
 {
-    return byte == ' ' || byte == '\t' || byte == '\r' || byte == ',' || byte == ';';
+    return byte == ' ' || byte == '\t' || byte == '\r' || byte == ',' || byte == ';' || byte == '"';
 }
 
 static bool is_over(const struct sl_line *line)
@@ -115,9 +117,14 @@ static bool parse_din(struct sl_line *line, struct sl_record *record)
 }
 
 /* A comma before the size makes it lackey's, whose sizes are decimal. */
+static bool follows_comma(const struct sl_line *line)
+{
+    return line->at[line->at[-1] == '"' ? -2 : -1] == ',';
+}
+
 static bool parse_xdin(struct sl_line *line, struct sl_record *record)
 {
-    return read_access(line, "rwimcv", record) && line->at[-1] != ',' &&
+    return read_access(line, "rwimcv", record) && !follows_comma(line) &&
            read_number(line, 16, &record->size) && has_sound_size(record);
 }
 
@@ -127,7 +134,7 @@ static bool parse_lackey(struct sl_line *line, struct sl_record *record)
         return false;
     if (record->kind == SL_RECORD_OTHER)
         record->kind = SL_RECORD_MODIFY;
-    return line->at[-1] == ',' && read_number(line, 10, &record->size) && is_over(line) &&
+    return follows_comma(line) && read_number(line, 10, &record->size) && is_over(line) &&
            has_sound_size(record);
 }
 
@@ -208,16 +215,34 @@ bool sl_line_has_content(struct sl_line *line)
 {
     if (line->at < line->end && isalnum(*line->at))
         return true;
-    skip(line, "\xef\xbb\xbf");
+    skip(line, SL_BYTE_ORDER_MARK);
     end_field(line);
     return !is_over(line) && !skip(line, "==") && !skip(line, "--");
 }
 
+/* Moves past letters, and gives whether they can be neither a kind nor part of an address. */
+static bool skip_word(struct sl_line *line)
+{
+    const uint8_t *start = line->at;
+    bool is_hex = true;
+    for (; line->at < line->end && isalpha(*line->at); line->at++)
+        is_hex &= digits[*line->at] || tolower(*line->at) == 'x';
+    return line->at - start > 1 && !is_hex;
+}
+
+/* With digits it must read as a title, so that a damaged record is not taken for one. */
 bool sl_line_is_heading(struct sl_line line)
 {
     if (line.end - line.at < 2 || is_separator(line.at[1]))
         return false;
-    while (line.at < line.end && !isdigit(*line.at) && (*line.at >= ' ' || isspace(*line.at)))
-        line.at++;
-    return line.at == line.end;
+    bool starts_with_word = skip_word(&line), has_more_words = false, has_digits = false;
+    while (line.at < line.end) {
+        if (*line.at < ' ' && !isspace(*line.at))
+            return false;
+        if (isalpha(*line.at))
+            has_more_words |= skip_word(&line);
+        else
+            has_digits |= isdigit(*line.at++) != 0;
+    }
+    return !has_digits || (starts_with_word && has_more_words);
 }

@@ -12,7 +12,7 @@ struct sl_line {
 /* Skips the blanks at the start. Gives false for a line that is empty or a comment. */
 bool sl_line_has_content(struct sl_line *line);
 
-/* Whether it could be the names of columns: words, and no numbers. */
+/* Whether it could be a title, or the names of columns. */
 bool sl_line_is_heading(struct sl_line line);
 
 /* Takes a line that has content. Gives false if it is no record of FORMAT. */

@@ -8,6 +8,7 @@
 #include "bpc/layout.h"
 
 #define QUOTED_BYTES 60
+#define MOST_HEADINGS 4
 
 struct quotation {
     char text[QUOTED_BYTES * sizeof "\\xff"];
@@ -61,12 +62,6 @@ static bool is_binary(const struct sl_stream *stream)
 
 static bool refuse_binary(const struct sl_stream *stream, struct sl_error *error)
 {
-    const uint8_t *at = stream->at;
-    if (stream->end - at >= 4 &&
-        (memcmp(at, "\xff\xfe", 2) == 0 || memcmp(at, "\xfe\xff", 2) == 0 ||
-         (isprint(at[0] | at[1]) && !(at[0] | at[2]) != !(at[1] | at[3]))))
-        return sl_fail(error, "%s is in UTF-16; save it as UTF-8, or convert it with iconv",
-                       stream->name);
     if (looks_like_champsim(stream))
         return sl_fail(error, "%s is not text, and may be ChampSim's; leave --format out",
                        stream->name);
@@ -140,9 +135,11 @@ static bool next_text(struct sl_reader *reader, struct sl_error *error)
     struct sl_line line = {0};
     if (!next_line(reader, &line, error))
         return false;
-    if (!reader->has_begun && line.at && sl_line_is_heading(line)) {
-        bool is_record = sl_line_parse(line, SL_FORMAT_BRANCH, reader->records);
-        if (!is_record && !next_line(reader, &line, error))
+    for (unsigned count = 0; !reader->has_begun && count < MOST_HEADINGS; count++) {
+        if (!line.at || !sl_line_is_heading(line) ||
+            sl_line_parse(line, SL_FORMAT_BRANCH, reader->records))
+            break;
+        if (!next_line(reader, &line, error))
             return false;
     }
     reader->has_begun = true;
@@ -232,6 +229,9 @@ static bool prepare(struct sl_reader *reader, struct sl_error *error)
     }
     if (sl_bpc_detect(stream->at, size))
         return sl_fail(error, "%s is in the bpc format; leave --format out", stream->name);
+    if (reader->format != SL_FORMAT_CHAMPSIM && !sl_stream_narrow(&reader->stream, error))
+        return false;
+    size = stream->end - stream->at;
     reader->newline =
         !memchr(stream->at, '\n', size) && memchr(stream->at, '\r', size) ? '\r' : '\n';
     if (reader->format == SL_FORMAT_UNKNOWN && looks_like_champsim(stream))

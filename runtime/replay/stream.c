@@ -59,15 +59,30 @@ bool sl_stream_fill(struct sl_stream *stream, struct sl_error *error)
     while (flow->out_left && !stream->ended) {
         if (!flow->in_left && !read_input(stream, error))
             return false;
+        uint8_t *start = flow->out;
         if (!flow->in_left && !stream->member)
             stream->ended = true;
         else if (!stream->codec)
             copy(flow);
         else if (!decompress(stream, error))
             return false;
+        if (stream->narrower.encoding.width) {
+            flow->out = start + sl_narrow(&stream->narrower, start, flow->out - start);
+            flow->out_left = stream->window + sizeof stream->window - flow->out;
+        }
     }
     stream->end = flow->out;
     return true;
+}
+
+bool sl_stream_narrow(struct sl_stream *stream, struct sl_error *error)
+{
+    struct sl_encoding encoding = sl_encoding_of(stream->at, stream->end - stream->at);
+    if (encoding.width == 1)
+        return true;
+    stream->narrower.encoding = encoding;
+    stream->end = stream->at + sl_narrow(&stream->narrower, stream->at, stream->end - stream->at);
+    return sl_stream_fill(stream, error);
 }
 
 bool sl_stream_take(struct sl_stream *stream, uint8_t *bytes, size_t size, size_t *got,

@@ -1,9 +1,7 @@
 /* Reads SimPoint's results: lines of an interval's number and its cluster, and in a second file
  * lines of a weight and its cluster. */
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "sampling/plan.h"
 #include "support/text_file.h"
@@ -45,7 +43,7 @@ static bool read_column(const char *path, bool whole, struct column *column, str
     struct sl_text_file file;
     bool sound = sl_text_file_read(&file, path) ||
                  sl_fail(error, "cannot read %s: %s; give a file that SimPoint wrote", path,
-                         strerror(errno));
+                         sl_text_file_problem());
     if (sound && !parse_lines(&file, whole, column))
         sound = sl_fail(error,
                         "%s:%u: expected %s, and a cluster below %d that has not come before; "

@@ -3,16 +3,20 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "script/annotations.h"
+#include "support/text_file.h"
 #include "system/system.h"
 
 /* A built simulator has no files beside it, so it carries the library. */
 extern const char sl_linux_library[];
 __asm__(".section .rodata\nsl_linux_library:\n.incbin \"" LINUX_LIBRARY "\"\n.byte 0\n.previous");
 
-/* The guest writes to standard output at once, so a script must too. */
-static const char preamble[] = "fconfigure stdout -buffering none -encoding utf-8\n"
+/* Files and their names mean the same in every locale. The guest writes to standard output at once,
+ * so a script must too. */
+static const char preamble[] = "encoding system utf-8\n"
+                               "fconfigure stdout -buffering none -encoding utf-8\n"
                                "proc exit {{status 0}} {sim stop $status; return -level 2}";
 
 void sl_interpreter_focus(struct sl_interpreter *interpreter, struct sl_cpu *cpu)
@@ -85,27 +89,38 @@ static void furnish(struct sl_interpreter *interpreter)
     interpreter->types = sl_tcl_keep(sl_tcl.Tcl_NewListObj(0, NULL));
 }
 
-static bool check_text(const char *path, struct sl_error *error)
+/* Tcl knows an annotation's file and line only if it reads the file itself. It would take a name
+ * that starts with a tilde for a user's home. */
+static int evaluate(Tcl_Interp *tcl, const char *path, const struct sl_text_file *file)
 {
-    size_t size;
-    char *bytes = sl_read_whole_file(path, &size, error);
-    bool is_text =
-        bytes && (!memchr(bytes, 0, size) ||
-                  sl_fail(error, "%s is not a Tcl script in UTF-8; save it as that", path));
-    free(bytes);
-    return is_text;
+    Tcl_Obj *name = sl_tcl_keep(sl_tcl_text(path));
+    int code;
+    if (file->is_plain && *path != '~' && sl_tcl.Tcl_FSAccess(name, R_OK) == 0) {
+        code = sl_tcl.Tcl_FSEvalFileEx(tcl, name, "utf-8");
+    } else {
+        Tcl_Obj *naming = sl_tcl_text("info script");
+        sl_tcl.Tcl_ListObjAppendElement(NULL, naming, name);
+        sl_tcl.Tcl_EvalObjEx(tcl, naming, TCL_EVAL_GLOBAL);
+        code = sl_tcl.Tcl_EvalEx(tcl, file->text, -1, TCL_EVAL_GLOBAL);
+    }
+    sl_tcl_release(name);
+    return code;
 }
 
 static void read_script(struct sl_interpreter *interpreter, const char *path)
 {
-    if (!check_text(path, &interpreter->failure)) {
+    struct sl_text_file file;
+    const char *problem = !sl_text_file_read(&file, path)  ? sl_text_file_problem()
+                          : strlen(file.text) != file.size ? "it is not a text file"
+                                                           : NULL;
+    if (problem) {
+        sl_fail(&interpreter->failure, "cannot read %s: %s; give the path of a Tcl script", path,
+                problem);
         interpreter->has_failed = true;
-        return;
-    }
-    Tcl_Obj *name = sl_tcl_keep(sl_tcl_text(path));
-    if (sl_tcl.Tcl_FSEvalFileEx(interpreter->tcl, name, "utf-8") != TCL_OK)
+    } else if (evaluate(interpreter->tcl, path, &file) != TCL_OK) {
         sl_interpreter_blame(interpreter, path, 1);
-    sl_tcl_release(name);
+    }
+    free(file.text);
 }
 
 /* A process has registers and memory for the script once it is on a core. */

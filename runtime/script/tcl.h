@@ -15,7 +15,7 @@
     X(Tcl_LinkVar) X(Tcl_GetObjResult) X(Tcl_SetObjResult) X(Tcl_ResetResult) X(Tcl_GetString)     \
     X(Tcl_GetWideIntFromObj) X(Tcl_GetDoubleFromObj) X(Tcl_NewStringObj) X(Tcl_NewWideIntObj)      \
     X(Tcl_NewDoubleObj) X(Tcl_NewListObj) X(Tcl_ListObjAppendElement) X(Tcl_ListObjGetElements)    \
-    X(Tcl_DbIncrRefCount) X(Tcl_DbDecrRefCount)
+    X(Tcl_DbIncrRefCount) X(Tcl_DbDecrRefCount) X(Tcl_FSAccess)
 // clang-format on
 
 extern struct sl_tcl {

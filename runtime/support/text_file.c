@@ -1,74 +1,70 @@
 #include "support/text_file.h"
 
 #include <errno.h>
-#include <iconv.h>
-#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
-#define NO_BREAK_SPACE "\xc2\xa0"
-
-/* Rewrites UTF-16 that starts with its mark as UTF-8. TEXT has room for the largest file. */
-static size_t narrow(char *text, size_t size)
+/* BYTES has room for one more than the largest file. Gives an errno, or 0. */
+static int read_stream(struct sl_text_file *file, FILE *stream, char *bytes)
 {
-    if (size < 2 || (memcmp(text, "\xff\xfe", 2) != 0 && memcmp(text, "\xfe\xff", 2) != 0))
-        return size;
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    if ((intptr_t)converter == -1)
-        return size;
-    char *narrowed = malloc(SL_LARGEST_TEXT_FILE), *from = text, *to = narrowed;
-    size_t left = size, room = SL_LARGEST_TEXT_FILE;
-    if (narrowed && iconv(converter, &from, &left, &to, &room) != (size_t)-1)
-        memcpy(text, narrowed, size = SL_LARGEST_TEXT_FILE - room);
-    free(narrowed);
-    iconv_close(converter);
-    return size;
+    size_t size = fread(bytes, 1, SL_LARGEST_TEXT_FILE + 1, stream);
+    if (ferror(stream) || size > SL_LARGEST_TEXT_FILE)
+        return ferror(stream) ? errno : EFBIG;
+    struct stat status;
+    struct sl_decoded_text decoded = sl_decode_text(bytes, size);
+    *file = (struct sl_text_file){
+        .text = decoded.text,
+        .size = decoded.size,
+        .is_guessed = decoded.is_guessed,
+        .is_plain = !decoded.is_guessed && sl_encoding_of(bytes, size).width == 1 &&
+                    fstat(fileno(stream), &status) == 0 && S_ISREG(status.st_mode),
+    };
+    return file->text ? 0 : ENOMEM;
 }
 
 bool sl_text_file_read(struct sl_text_file *file, const char *path)
 {
-    *file = (struct sl_text_file){.text = malloc(SL_LARGEST_TEXT_FILE + 1)};
-    FILE *stream = file->text ? fopen(path, "re") : NULL;
+    *file = (struct sl_text_file){0};
+    FILE *stream = fopen(path, "re");
     if (!stream)
         return false;
-    size_t size = fread(file->text, 1, SL_LARGEST_TEXT_FILE + 1, stream);
-    int cause = ferror(stream) ? errno : size > SL_LARGEST_TEXT_FILE ? EFBIG : 0;
+    char *bytes = malloc(SL_LARGEST_TEXT_FILE + 1);
+    int cause = bytes ? read_stream(file, stream, bytes) : ENOMEM;
+    free(bytes);
     fclose(stream);
     errno = cause;
-    if (cause)
-        return false;
-    file->size = narrow(file->text, size);
-    file->text[file->size] = '\0';
-    return true;
+    return !cause;
+}
+
+const char *sl_text_file_problem(void)
+{
+    _Static_assert(SL_LARGEST_TEXT_FILE == 16 << 20, "the message gives the size");
+    return errno == EFBIG ? "a text file can have at most 16 MiB" : strerror(errno);
 }
 
 const char *sl_text_file_line(struct sl_text_file *file)
 {
     if (file->next >= file->size)
         return NULL;
-    char *line = file->text + file->next, *end = line + strcspn(line, "\r\n");
+    char *line = file->text + file->next, *end = line + strcspn(line, "\n");
     file->line++;
     file->is_binary = !*end && end < file->text + file->size;
     if (file->is_binary)
         return NULL;
-    file->next = end - file->text + (end[0] == '\r' && end[1] == '\n' ? 2 : 1);
+    file->next = end + 1 - file->text;
     *end = '\0';
     return line;
 }
 
-static size_t length_if_first(const char *text, const char *start)
-{
-    return strncmp(text, start, strlen(start)) == 0 ? strlen(start) : 0;
-}
-
 const char *sl_skip_blanks(const char *text)
 {
-    for (size_t length = 1; length; text += length)
-        length = strspn(text, " \t\f\v") + length_if_first(text, NO_BREAK_SPACE) +
-                 length_if_first(text, BYTE_ORDER_MARK);
-    return text;
+    for (;; text += strlen(SL_NO_BREAK_SPACE)) {
+        text += strspn(text, " \t\f\v");
+        if (strncmp(text, SL_NO_BREAK_SPACE, strlen(SL_NO_BREAK_SPACE)) != 0)
+            return text;
+    }
 }
 
 bool sl_says_nothing(const char *text)

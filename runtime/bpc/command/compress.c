@@ -79,7 +79,8 @@ static bool expect_branches(struct sl_reader *reader, struct sl_error *error)
 bool compress_trace(const struct request *request, struct sl_error *error)
 {
     struct sl_reader *reader = sl_reader_open(request->input, SL_FORMAT_UNKNOWN, error);
-    struct conversion conversion = {.reader = reader};
+    struct conversion conversion = {
+        .reader = reader, .first_lost_line = reader && reader->stream.narrower.encoding.width};
     struct output output;
     bool done =
         reader && expect_branches(reader, error) &&
@@ -88,7 +89,8 @@ bool compress_trace(const struct request *request, struct sl_error *error)
     if (done && conversion.first_lost_line)
         sl_fail(error,
                 "%s:%" PRIu64 ": warning: every branch is kept, but the text will not come back "
-                "byte for byte: comments, headings, blank lines and unusual spacing are dropped",
+                "byte for byte: comments, headings, blank lines and unusual spacing are dropped, "
+                "and UTF-16 becomes ASCII",
                 reader->stream.name, conversion.first_lost_line);
     sl_reader_close(reader);
     return done;
