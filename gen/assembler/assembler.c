@@ -65,14 +65,14 @@ bool assembler_emit(struct assembler *assembler, struct location at, const void 
     if ((address <= last || address - 1 == last) && address + count - 1 > last)
         return miss_record(&assembler->miss, MISS_VALUE, at,
                            "the program passes the last address, 0x%" PRIx64 ", here", last);
-    for (uint64_t i = 0; assembler->final && i < (stored || bytes ? count : 1); i++) {
-        const char *byte = bytes ? (const char *)bytes + i : (const char *)&fill;
-        if (stored)
-            text_append(&section->bytes, byte, 1);
-        else if (*byte)
+    if (assembler->final && stored && bytes)
+        text_append(&section->bytes, bytes, count);
+    else if (assembler->final && stored)
+        text_repeat(&section->bytes, (char)fill, count);
+    for (uint64_t i = 0; assembler->final && !stored && i < (bytes ? count : 1); i++)
+        if (bytes ? ((const char *)bytes)[i] : fill)
             return miss_record(&assembler->miss, MISS_VALUE, at,
                                ".bss holds only zeros; put this in .data");
-    }
     return true;
 }
 
@@ -169,8 +169,9 @@ static void settle(struct assembler *assembler)
     if (moved || unsettled)
         report_error(assembler->diagnostics,
                      unsettled ? unsettled->at : (struct location){.source = assembler->source},
-                     "this never settles on a value: it depends on itself, or on the size of "
-                     "something that depends on it");
+                     "this never settles on a value: it depends on itself, on the size of "
+                     "something that depends on it, or on a chain of over %d later definitions",
+                     MAX_PASSES - 2);
 }
 
 static void finish(struct assembler *assembler)

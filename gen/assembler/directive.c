@@ -1,4 +1,5 @@
 /* The directives: sections, data, alignment and symbols. */
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -91,18 +92,23 @@ static bool pad_code(const struct call *call, uint64_t count)
 {
     struct assembler *assembler = call->assembler;
     const struct dialect *dialect = assembler->dialect;
-    while (count) {
-        struct encoding best = {.length = 0};
-        FOR_EACH (form, dialect->paddings) {
-            struct encoding encoding = {.dialect = dialect, .miss = &assembler->miss};
-            if (encode_form(&encoding, form, NULL) && encoding.length > best.length &&
-                count % encoding.length == 0)
-                best = encoding;
-        }
-        best.length += !best.length;
-        if (!assembler_emit(assembler, call->name, best.bytes, best.length, 0))
+    if (!assembler->final || !count)
+        return assembler_emit(assembler, call->name, NULL, count, 0);
+    VECTOR(struct encoding *) choices = {0};
+    FOR_EACH (form, dialect->paddings) {
+        struct encoding *encoding =
+            NEW(assembler->arena, encoding, .dialect = dialect, .miss = &assembler->miss);
+        if (encode_form(encoding, form, NULL) && encoding->length)
+            PUSH(assembler->arena, choices, encoding);
+    }
+    for (uint64_t length; count; count -= length) {
+        const struct encoding *best = NULL;
+        FOR_EACH (choice, choices)
+            if (count % choice->length == 0 && (!best || choice->length > best->length))
+                best = choice;
+        length = best ? best->length : 1;
+        if (!assembler_emit(assembler, call->name, best ? best->bytes : NULL, length, 0))
             return false;
-        count -= best.length;
     }
     return true;
 }
@@ -235,6 +241,10 @@ static bool add_strings(struct call *call)
             if (!*start)
                 return miss_record(&assembler->miss, MISS_VALUE, quote,
                                    "this text has no closing quote on its line");
+            if (assembler->source->is_guessed && !isascii(*start))
+                return miss_record(&assembler->miss, MISS_VALUE, assembler_token(assembler, start),
+                                   "the file is not UTF-8, so this character is uncertain; save "
+                                   "it as that, or write a byte such as \\xe9");
             if (!scan_character(&call->at, &byte))
                 return miss_record(&assembler->miss, MISS_VALUE,
                                    assembler_place(assembler, start, start + 2),

@@ -3,17 +3,20 @@
 #include <ctype.h>
 #include <string.h>
 
-#define USUAL_MARKS "#!;"
-#define NO_BREAK_SPACE "\xc2\xa0"
+#include "support/text_file.h"
 
-/* The end of the string or the character constant at AT, or else of the one character there. */
-static char *skip_quoted(char *at)
+#define USUAL_MARKS "#!;"
+
+/* The end of the string or the character constant at AT, or else of the one character there.
+ * UNCLOSED remembers the two kinds of quote that nothing closes in the rest of the line. */
+static char *skip_quoted(char *at, bool unclosed[2])
 {
     char *end = at + 1;
-    if (*at != '"' && *at != '\'')
+    if ((*at != '"' && *at != '\'') || unclosed[*at == '"'])
         return end;
     for (; *end && *end != '\n' && *end != *at; end++)
         end += *end == '\\' && end[1] && end[1] != '\n';
+    unclosed[*at == '"'] = *end != *at;
     return *end == *at ? end + 1 : at + 1;
 }
 
@@ -48,9 +51,10 @@ struct lines scan_lines(struct diagnostics *diagnostics, const struct source *so
     while (*at) {
         struct line line = {.text = at};
         const char *first = scan_space(at);
+        bool unclosed[2] = {false};
         for (; *at != '\n' && !text_starts_with(at, "//") &&
                !strchr(at == first ? USUAL_MARKS : marks, *at);
-             at = skip_quoted(at)) {
+             at = skip_quoted(at, unclosed)) {
             if (text_starts_with(at, "/*") && !blank_block(at))
                 report_error(diagnostics, (struct location){source, at - lines.copy, 2},
                              "this comment has no end; close it with */");
@@ -89,14 +93,7 @@ bool scan_is_name_character(char character)
 
 const char *scan_space(const char *at)
 {
-    for (;;) {
-        if (*at && strchr(" \t\f\v", *at))
-            at++;
-        else if (text_starts_with(at, NO_BREAK_SPACE))
-            at += strlen(NO_BREAK_SPACE);
-        else
-            return at;
-    }
+    return sl_skip_blanks(at);
 }
 
 const char *scan_name(const char *at)

@@ -361,5 +361,7 @@ struct function *check_instruction_body(struct instruction *instruction, stateme
     struct scope scope = scope_start(instruction->isa->component, REALM_INSTRUCTION);
     scope.instruction = instruction;
     begin_function(&scope, instruction->name, instruction->symbol);
-    return finish_function(&scope, body);
+    struct function *function = finish_function(&scope, body);
+    scope_charge(&scope, instruction->name.at, function->weight);
+    return function;
 }

@@ -3,8 +3,9 @@
 #include "support/symbol.h"
 
 /* These bound the generator's time and stack, whatever a description unrolls or chains. */
-#define MAX_STEPS 2000000
+#define MAX_STEPS 1000000
 #define MAX_DEPTH 1000
+#define MAX_BINDINGS 1024
 
 struct scope scope_start(struct component *component, enum realm realm)
 {
@@ -13,11 +14,20 @@ struct scope scope_start(struct component *component, enum realm realm)
 
 void scope_bind(struct scope *scope, struct name name, struct value *value)
 {
-    scope->bindings = NEW(scope->arena, binding, name, value, scope->bindings);
+    unsigned count = scope->bindings ? scope->bindings->count + 1 : 1;
+    scope->bindings = NEW(scope->arena, binding, name, value, scope->bindings, count);
+    if (count == MAX_BINDINGS + 1) {
+        scope_error(scope, name.at,
+                    "at most %d variables can be in sight; move some into functions", MAX_BINDINGS);
+        scope->component->behaviour.steps = MAX_STEPS;
+    }
 }
 
+/* Past the limit nothing more is checked, so there is no need to look. */
 struct value *scope_local(const struct scope *scope, const char *name)
 {
+    if (scope->bindings && scope->bindings->count > MAX_BINDINGS)
+        return NULL;
     for (const struct binding *binding = scope->bindings; binding; binding = binding->outer)
         if (text_equal(binding->name.text, name))
             return binding->value;
@@ -34,19 +44,30 @@ struct value *scope_error(const struct scope *scope, struct location at, const c
     return value_error(scope->arena);
 }
 
+bool scope_charge(const struct scope *scope, struct location at, size_t steps)
+{
+    struct behaviour *behaviour = &scope->component->behaviour;
+    if (behaviour->steps >= MAX_STEPS || diagnostics_give_up(scope->component->diagnostics))
+        return false;
+    return (behaviour->steps += steps) < MAX_STEPS ||
+           report_error(scope->component->diagnostics, at,
+                        "with its calls and loops written out, this description passes %d "
+                        "operations here",
+                        MAX_STEPS);
+}
+
 bool scope_enter(const struct scope *scope, struct location at)
 {
     struct behaviour *behaviour = &scope->component->behaviour;
-    if (++behaviour->steps == MAX_STEPS)
-        scope_error(scope, at,
-                    "with its loops unrolled, this description passes %d operations here",
-                    MAX_STEPS);
-    if (behaviour->steps < MAX_STEPS && behaviour->depth >= MAX_DEPTH)
-        scope_error(scope, at, "blocks, calls and definitions nest more than %d deep here",
-                    MAX_DEPTH);
-    bool entered = behaviour->steps < MAX_STEPS && behaviour->depth < MAX_DEPTH;
-    behaviour->depth += entered;
-    return entered;
+    if (!scope_charge(scope, at, 1))
+        return false;
+    if (behaviour->depth >= MAX_DEPTH)
+        return report_error(scope->component->diagnostics, at,
+                            "blocks, calls and definitions nest more than %d deep here, where each "
+                            "arm and value of a `match` is a level",
+                            MAX_DEPTH);
+    behaviour->depth++;
+    return true;
 }
 
 void scope_leave(const struct scope *scope)

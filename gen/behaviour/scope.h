@@ -31,6 +31,7 @@ struct binding {
     struct name name;
     struct value *value;
     const struct binding *outer;
+    unsigned count; /* of this one and the outer ones */
 };
 
 /* A block copies its scope, so that its bindings end with it. */
@@ -54,6 +55,9 @@ struct value *scope_local(const struct scope *scope, const char *name);
 /* Reports an error and gives a VALUE_ERROR. */
 struct value *scope_error(const struct scope *scope, struct location at, const char *format, ...)
     PRINTF_LIKE(3);
+
+/* Counts STEPS of work. Gives false past the limit, when nothing more is checked. */
+bool scope_charge(const struct scope *scope, struct location at, size_t steps);
 
 /* Counts a step of work one level down. If it gives true, call scope_leave afterwards. */
 bool scope_enter(const struct scope *scope, struct location at);

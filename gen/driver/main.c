@@ -76,7 +76,7 @@ static const struct command {
 
 static void exit_without_memory(void)
 {
-    fputs("simloom: there is not enough memory to read the descriptions\n", stderr);
+    fputs("simloom: there is not enough memory; free some, or give smaller files\n", stderr);
     exit(EXIT_FAILURE);
 }
 

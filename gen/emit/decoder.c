@@ -1,4 +1,6 @@
 /* Writes the decoder: a tree of switches on the bits that all remaining instructions fix. */
+#include <stdlib.h>
+
 #include "emit/parts.h"
 
 static const char *extraction(struct arena *arena, const struct field *field)
@@ -129,6 +131,19 @@ static void write_leaf(struct text *out, instruction_list candidates, uint64_t d
         text_line(out, "return false;");
 }
 
+/* A candidate, by the bits that a switch looks at and then by its place in the list. */
+struct sorted {
+    uint64_t bits;
+    size_t place;
+};
+
+static int compare_sorted(const void *left, const void *right)
+{
+    const struct sorted *a = left, *b = right;
+    int order = (a->bits > b->bits) - (a->bits < b->bits);
+    return order ? order : (a->place > b->place) - (a->place < b->place);
+}
+
 static void write_tree(struct text *out, instruction_list candidates, uint64_t decided)
 {
     uint64_t common = ~decided;
@@ -139,18 +154,17 @@ static void write_tree(struct text *out, instruction_list candidates, uint64_t d
         return;
     }
     text_line(out, "switch (word & %#" PRIx64 ") {", common);
-    while (candidates.count) {
-        uint64_t least = UINT64_MAX;
-        FOR_EACH (candidate, candidates)
-            least = sl_min(least, candidate->match & common, 64);
-        instruction_list chosen = {0}, others = {0};
-        FOR_EACH (candidate, candidates) {
-            instruction_list *list = (candidate->match & common) == least ? &chosen : &others;
-            PUSH(out->arena, *list, candidate);
-        }
-        text_line(out, "case %#" PRIx64 ":", least);
+    struct sorted *sorted = arena_allocate(out->arena, candidates.count * sizeof *sorted);
+    for (size_t i = 0; i < candidates.count; i++)
+        sorted[i] = (struct sorted){candidates.items[i]->match & common, i};
+    qsort(sorted, candidates.count, sizeof *sorted, compare_sorted);
+    for (size_t i = 0; i < candidates.count;) {
+        uint64_t bits = sorted[i].bits;
+        instruction_list chosen = {0};
+        for (; i < candidates.count && sorted[i].bits == bits; i++)
+            PUSH(out->arena, chosen, candidates.items[sorted[i].place]);
+        text_line(out, "case %#" PRIx64 ":", bits);
         write_tree(out, chosen, decided | common);
-        candidates = others;
     }
     text_line(out, "}\nreturn false;");
 }

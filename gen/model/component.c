@@ -5,6 +5,8 @@
 #include "behaviour/check.h"
 
 #define MAX_ANCESTRY_DEPTH 64
+#define MAX_ANCESTORS 256
+#define MAX_OF_A_KIND 4096
 
 #define IN(kind) (1U << (kind))
 #define IN_ALL (IN(KIND_COUNT) - 1)
@@ -16,20 +18,21 @@ static const struct {
     const char *noun;
     enum space space;
     unsigned kinds; /* that can have one */
+    unsigned most;  /* with those of its ancestors, if not MAX_OF_A_KIND */
 } member_rules[] = {
     [MEMBER_PARAM] = {"a param", SPACE_VALUE, IN_ALL},
-    [MEMBER_SETTING] = {"a setting", SPACE_COUNT, IN_ALL},
+    [MEMBER_SETTING] = {"a setting", SPACE_COUNT, IN_ALL, 32768},
     [MEMBER_BLOCK] = {"a block", SPACE_BLOCK,
-                      IN(KIND_MACHINE) | IN(KIND_HIERARCHY) | IN(KIND_ABI) | IN(KIND_CORE)},
-    [MEMBER_HOOK] = {"a hook", SPACE_HOOK, IN_MODELS | IN(KIND_ISA) | IN(KIND_ABI)},
+                      IN(KIND_MACHINE) | IN(KIND_HIERARCHY) | IN(KIND_ABI) | IN(KIND_CORE), 1024},
+    [MEMBER_HOOK] = {"a hook", SPACE_HOOK, IN_MODELS | IN(KIND_ISA) | IN(KIND_ABI), 1024},
     [MEMBER_STATE] = {"state", SPACE_VALUE, IN_MODELS | IN(KIND_ISA)},
     [MEMBER_FUNCTION] = {"a function", SPACE_FUNCTION, IN_MODELS | IN(KIND_ISA) | IN(KIND_ABI)},
-    [MEMBER_REGISTERS] = {"registers", SPACE_VALUE, IN(KIND_ISA)},
-    [MEMBER_OPERAND] = {"an operand", SPACE_VALUE, IN(KIND_ISA)},
+    [MEMBER_REGISTERS] = {"registers", SPACE_VALUE, IN(KIND_ISA), 64},
+    [MEMBER_OPERAND] = {"an operand", SPACE_VALUE, IN(KIND_ISA), 512},
     [MEMBER_FORMAT] = {"a format", SPACE_FORMAT, IN(KIND_ISA)},
-    [MEMBER_INSTRUCTION] = {"an instruction", SPACE_INSTRUCTION, IN(KIND_ISA)},
+    [MEMBER_INSTRUCTION] = {"an instruction", SPACE_INSTRUCTION, IN(KIND_ISA), MAX_INSTRUCTIONS},
     [MEMBER_PSEUDO] = {"a pseudo-instruction", SPACE_COUNT, IN(KIND_ISA)},
-    [MEMBER_TRAP] = {"a trap", SPACE_TRAP, IN(KIND_ISA)},
+    [MEMBER_TRAP] = {"a trap", SPACE_TRAP, IN(KIND_ISA), 1024},
     [MEMBER_CONTROL] = {"a control register", SPACE_CONTROL, IN(KIND_ISA)},
     [MEMBER_GROUP] = {"a group", SPACE_INSTRUCTION, IN(KIND_ISA)},
     [MEMBER_FUSE] = {"a fusion", SPACE_COUNT, IN(KIND_ISA)},
@@ -56,12 +59,44 @@ bool component_has_layer(const struct component *component, const struct declara
     return false;
 }
 
+/* Later passes compare members in pairs, so their number is bounded before any of those. Both sides
+ * of an `if` count, and a feature counts once more for each line. */
+static bool count_members(struct component *component, member_list members)
+{
+    FOR_EACH (member, members) {
+        enum member_kind kind = member->kind;
+        unsigned most = member_rules[kind].most ? member_rules[kind].most : MAX_OF_A_KIND;
+        component->member_counts[kind] += 1 + (kind == MEMBER_FEATURE ? member->views.count : 0);
+        if (component->member_counts[kind] > most)
+            return report_error(component->diagnostics, member->name.at,
+                                "this is %s too many; with its ancestors, '%s' can have at most %u",
+                                kind == MEMBER_REGISTERS ? "a file of registers"
+                                : kind == MEMBER_STATE   ? "a piece of state"
+                                : kind == MEMBER_FEATURE ? "a feature or a line of one"
+                                                         : member_rules[kind].noun,
+                                component->declaration->name.text, most);
+        if ((kind == MEMBER_IF || kind == MEMBER_BLOCK) &&
+            !(count_members(component, member->nested.members) &&
+              count_members(component, member->nested.otherwise)))
+            return false;
+    }
+    return true;
+}
+
+static bool report_ancestors(const struct component *component)
+{
+    return report_error(component->diagnostics, component->declaration->name.at,
+                        "a declaration can have at most %d ancestors", MAX_ANCESTORS);
+}
+
 /* Adds each ancestor once, after its own ancestors. */
 static bool add_layers(struct component *component, struct ancestry line)
 {
     const struct declaration *declaration = line.declaration;
     if (component_has_layer(component, declaration))
         return true;
+    if (declaration->parents.count > MAX_ANCESTORS)
+        return report_ancestors(component);
     bool complete = true;
     FOR_EACH (name, declaration->parents) {
         const struct declaration *parent =
@@ -73,10 +108,15 @@ static bool add_layers(struct component *component, struct ancestry line)
         if (line.depth == MAX_ANCESTRY_DEPTH)
             return report_error(component->diagnostics, name.at,
                                 "`extends` can nest at most %d deep", MAX_ANCESTRY_DEPTH);
-        complete &=
-            parent && add_layers(component, (struct ancestry){parent, &line, line.depth + 1});
+        if (parent && !add_layers(component, (struct ancestry){parent, &line, line.depth + 1}))
+            return false;
+        complete &= parent != NULL;
     }
-    PUSH(component->arena, component->layers, declaration);
+    if (component->layers.count > MAX_ANCESTORS)
+        return report_ancestors(component);
+    complete = complete && count_members(component, declaration->members);
+    if (complete)
+        PUSH(component->arena, component->layers, declaration);
     return complete;
 }
 
@@ -131,6 +171,8 @@ struct setting *component_setting(const struct component *component, const char 
 void component_suggest(const struct component *component, enum space space,
                        struct suggestion *suggestion)
 {
+    if (diagnostics_give_up(component->diagnostics))
+        return;
     FOR_EACH (entry, component->entries)
         if (!entry->removed && member_rules[entry->member->kind].space == space)
             suggestion_offer(suggestion, entry->member->name.text);
@@ -147,12 +189,27 @@ void component_report_unknown(const struct component *component, enum space spac
                      : suggestion_text(component->arena, &suggestion, ""));
 }
 
+static void add_setting(struct component *component, const char *key, struct setting *setting)
+{
+    struct arena *arena = component->arena;
+    PUSH(arena, component->settings, setting);
+    table_set(arena, &component->settings_by_key, key, setting);
+    for (const char *dot = strchr(key, '.'); dot; dot = strchr(dot + 1, '.')) {
+        const char *whole = arena_copy(arena, key, dot - key);
+        setting_list *parts = table_get(&component->parts_by_key, whole);
+        if (!parts)
+            table_set(arena, &component->parts_by_key, whole,
+                      parts = arena_allocate(arena, sizeof *parts));
+        PUSH(arena, *parts, setting);
+    }
+}
+
 /* Drops what other layers than LAYER set for the parts of KEY. */
 static void drop_parts(struct component *component, const char *key, const void *layer)
 {
-    const char *prefix = arena_format(component->arena, "%s.", key);
-    FOR_EACH (setting, component->settings)
-        setting->dropped |= setting->layer != layer && text_starts_with(setting->key.text, prefix);
+    const setting_list *parts = table_get(&component->parts_by_key, key);
+    for (size_t i = 0; parts && i < parts->count; i++)
+        parts->items[i]->dropped |= parts->items[i]->layer != layer;
 }
 
 /* Choosing another part, as in `predictor = other`, drops the settings of the earlier one. */
@@ -167,8 +224,7 @@ static void set(struct component *component, struct setting setting)
     }
     if (!old) {
         old = arena_allocate(component->arena, sizeof *old);
-        PUSH(component->arena, component->settings, old);
-        table_set(component->arena, &component->settings_by_key, setting.key.text, old);
+        add_setting(component, setting.key.text, old);
     } else if (old->layer == setting.layer && setting.home == component &&
                setting.layer != component) {
         report_error(component->diagnostics, setting.key.at, "'%s' is set twice; keep one",
@@ -262,21 +318,22 @@ static void declare(struct component *component, const struct member *member)
 static void remove_member(struct component *component, struct name name)
 {
     bool found = false;
-    struct suggestion suggestion = {.wanted = name.text};
     for (enum space space = 0; space < SPACE_COUNT; space++) {
         struct entry *entry = table_get(&component->spaces[space], name.text);
         found |= entry != NULL;
         if (entry)
             entry->removed = true;
-        else
-            component_suggest(component, space, &suggestion);
     }
     found |= remove_all(component, MEMBER_PSEUDO, name.text);
     remove_all(component, MEMBER_HOOK, name.text);
     drop_parts(component, name.text, NULL);
-    if (!found)
-        report_error(component->diagnostics, name.at, "there is no '%s' to remove%s", name.text,
-                     suggestion_text(component->arena, &suggestion, ""));
+    if (found)
+        return;
+    struct suggestion suggestion = {.wanted = name.text};
+    for (enum space space = 0; space < SPACE_COUNT; space++)
+        component_suggest(component, space, &suggestion);
+    report_error(component->diagnostics, name.at, "there is no '%s' to remove%s", name.text,
+                 suggestion_text(component->arena, &suggestion, ""));
 }
 
 static void add_block(struct component *component, const void *layer, const struct member *block)

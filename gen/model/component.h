@@ -7,6 +7,8 @@
 #include "model/library.h"
 #include "support/spelling.h"
 
+#define MAX_INSTRUCTIONS 16384 /* each form counts */
+
 /* Two members can share a name only if they are in different spaces. */
 enum space {
     SPACE_VALUE, /* params, state, registers and operands */
@@ -43,6 +45,8 @@ struct setting {
     bool evaluating, used, dropped;
 };
 
+typedef VECTOR(struct setting *) setting_list;
+
 enum resolved_type {
     RESOLVED_NUMBER,
     RESOLVED_TRUTH,
@@ -70,11 +74,13 @@ struct component {
     resolved_list *resolved; /* shared by a machine and its parts */
 
     VECTOR(const struct declaration *) layers; /* ancestors first */
+    size_t member_counts[MEMBER_KINDS];        /* of those */
     VECTOR(struct setting) passed_down;
     VECTOR(struct entry *) entries;
     struct table spaces[SPACE_COUNT];
-    VECTOR(struct setting *) settings;
+    setting_list settings;
     struct table settings_by_key;
+    struct table parts_by_key; /* the settings under each, as `l1d.size` is under `l1d` */
 
     struct isa *isa; /* whose registers its behaviour sees, or NULL */
 

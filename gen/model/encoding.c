@@ -4,6 +4,8 @@
 #include "behaviour/check.h"
 #include "model/isa_parts.h"
 
+#define LONGEST_ASSEMBLY 255
+
 #define WORD_WIDTH (8 * SL_MAX_INSTRUCTION_BYTES)
 
 /* Pieces come most significant first, so each one shifts the earlier ones up. */
@@ -277,6 +279,9 @@ static bool check_assembly(struct builder *builder, struct name written)
     struct instruction *instruction = builder->instruction;
     struct arena *arena = builder->component->arena;
     struct diagnostics *diagnostics = builder->component->diagnostics;
+    if (strlen(written.text) > LONGEST_ASSEMBLY)
+        return report_error(diagnostics, written.at, "assembly can have at most %d bytes",
+                            LONGEST_ASSEMBLY);
     field_list unlisted = instruction->fields;
     instruction->fields = (field_list){0};
     struct text text = text_start(arena);

@@ -7,6 +7,7 @@
 
 #define ARCHITECTURE_KEY "gdb.architecture"
 #define OWN_FEATURE "org.simloom.core"
+#define MAX_LISTED 16384
 
 struct feature {
     const char *name;
@@ -156,7 +157,8 @@ static void add_row(struct listing *listing, const char *feature, const struct v
 {
     struct component *component = listing->isa->component;
     struct row row = {.row.feature = feature, .at = line->name.at, .number = listing->next};
-    if (!check_view(component, line, &row.row.view))
+    if ((written && listing->names.count > MAX_LISTED) ||
+        !check_view(component, line, &row.row.view))
         return;
     row.row.bits = 8 * width_in_bytes(row.row.view.width);
     row.row.names = name_row(component->arena, line, &row.row.view);
@@ -167,6 +169,9 @@ static void add_row(struct listing *listing, const char *feature, const struct v
     else if (written)
         report_error(component->diagnostics, row.at, "gdb already has a register named '%s'",
                      taken);
+    if (written && listing->names.count > MAX_LISTED)
+        report_error(component->diagnostics, row.at, "features can list at most %d registers",
+                     MAX_LISTED);
 }
 
 static bool is_listed(const struct listing *listing, const struct storage *file)

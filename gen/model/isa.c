@@ -8,7 +8,6 @@
 #include "support/symbol.h"
 
 #define MAX_STATE_BYTES (16 << 20)
-#define MAX_INSTRUCTIONS 16384
 
 static bool read_settings(struct isa *isa)
 {
@@ -114,7 +113,8 @@ static void check_form(struct isa *isa, struct entry *entry, const struct encodi
     PUSH(arena, isa->instructions, instruction);
     if (isa->instructions.count == MAX_INSTRUCTIONS + 1)
         report_error(isa->component->diagnostics, member->name.at,
-                     "an ISA can have at most %d instructions", MAX_INSTRUCTIONS);
+                     "an ISA can have at most %d instructions, where each form counts",
+                     MAX_INSTRUCTIONS);
     if (member->encoding.expansion)
         return;
     statement_list body = {0};
@@ -133,7 +133,7 @@ static void check_instruction(struct isa *isa, struct entry *entry, struct table
 {
     for (const struct encoding_syntax *form =
              encoding_first_form(isa->component, &entry->member->encoding);
-         form; form = form->otherwise)
+         form && isa->instructions.count <= MAX_INSTRUCTIONS; form = form->otherwise)
         check_form(isa, entry, form, symbols);
 }
 

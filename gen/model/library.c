@@ -9,6 +9,8 @@
 #include "syntax/parser.h"
 
 #define MAX_IMPORT_DEPTH 64
+#define MAX_IMPORTS 256       /* of one file, direct or not */
+#define MAX_DECLARATIONS 1024 /* in those files together */
 
 const struct kind_name kind_names[KIND_COUNT] = {
     [KIND_MACHINE] = {"machine", ".machine"},
@@ -52,7 +54,7 @@ enum kind declaration_kind(const struct declaration *declaration)
 bool library_is_path(const char *text)
 {
     for (enum kind kind = 0; kind < KIND_COUNT; kind++)
-        if (text_ends_with(text, kind_names[kind].extension))
+        if (file_has_extension(text, kind_names[kind].extension))
             return true;
     return strchr(text, '/');
 }
@@ -74,8 +76,15 @@ static void report_unknown_kind(struct library *library, struct name name)
 static void check_declarations(struct library *library, const struct description_file *file)
 {
     struct table seen = {0};
+    size_t count = 0;
     FOR_EACH (visible, file->visible) {
         FOR_EACH (declaration, visible->syntax.declarations) {
+            if (++count > MAX_DECLARATIONS) {
+                report_error(library->diagnostics, declaration->name.at,
+                             "a file and its imports can have at most %d declarations",
+                             MAX_DECLARATIONS);
+                return;
+            }
             const char *key = arena_format(library->arena, "%s '%s'", declaration->kind.text,
                                            declaration->name.text);
             const struct declaration *other = table_get(&seen, key);
@@ -102,7 +111,7 @@ static void make_visible(struct library *library, struct description_file *file,
 
 static void load_imports(struct library *library, struct description_file *file)
 {
-    size_t depth = 0;
+    size_t depth = 0, count = 0;
     FOR_EACH (other, library->files)
         depth += other->loading;
     file->loading = true;
@@ -117,6 +126,12 @@ static void load_imports(struct library *library, struct description_file *file)
         file->broken |= !imported;
         for (size_t i = 0; imported && i < imported->visible.count; i++)
             make_visible(library, file, imported->visible.items[i]);
+        if (++count > MAX_IMPORTS || file->visible.count > 1 + MAX_IMPORTS) {
+            report_error(library->diagnostics, import.at,
+                         "a file can import at most %d others, counting what those import",
+                         MAX_IMPORTS);
+            break;
+        }
     }
     file->loading = false;
 }
@@ -142,6 +157,19 @@ static struct description_file *read_file(struct library *library, const char *p
     return file;
 }
 
+/* The files that are loading came in the order in which they import each other. */
+static void report_cycle(struct library *library, const struct description_file *first,
+                         struct location from)
+{
+    struct text chain = text_start(library->arena);
+    FOR_EACH (file, library->files)
+        if (file->loading && file->source != from.source && (chain.length || file == first))
+            text_add(&chain, "%s%s imports ", file->source->path, chain.length ? ", which" : "");
+    report_error(library->diagnostics, from, "this import makes a cycle: %sthis file%s", chain.data,
+                 chain.length ? "; move what they share into one of its own"
+                              : " imports itself; remove it");
+}
+
 struct description_file *library_load(struct library *library, const char *path,
                                       struct location from)
 {
@@ -150,8 +178,7 @@ struct description_file *library_load(struct library *library, const char *path,
     free(resolved);
     struct description_file *file = table_get(&library->by_real_path, real_path);
     if (file && file->loading) {
-        report_error(library->diagnostics, from, "this import makes a cycle: %s leads back here",
-                     path);
+        report_cycle(library, file, from);
         return NULL;
     }
     if (!file)

@@ -308,6 +308,6 @@ static void report_unknown(struct component *component, const struct setting *se
 void settings_finish(struct component *component)
 {
     FOR_EACH (setting, component->settings)
-        if (!setting->used && !setting->dropped)
+        if (!setting->used && !setting->dropped && !diagnostics_give_up(component->diagnostics))
             report_unknown(component, setting);
 }

@@ -9,14 +9,25 @@ struct text text_start(struct arena *arena)
     return (struct text){.arena = arena, .data = arena_allocate(arena, 64), .capacity = 64};
 }
 
-void text_append(struct text *text, const char *bytes, size_t length)
+/* Gives where the LENGTH new bytes go. */
+static char *extend(struct text *text, size_t length)
 {
     if (text->length + length >= text->capacity) {
-        text->capacity = 2 * (text->length + length);
+        text->capacity = 2 * text->length + length + 1;
         text->data = memcpy(arena_allocate(text->arena, text->capacity), text->data, text->length);
     }
-    memcpy(text->data + text->length, bytes, length);
     text->length += length;
+    return text->data + text->length - length;
+}
+
+void text_append(struct text *text, const char *bytes, size_t length)
+{
+    memcpy(extend(text, length), bytes, length);
+}
+
+void text_repeat(struct text *text, char byte, size_t count)
+{
+    memset(extend(text, count), byte, count);
 }
 
 static void add_list(struct text *text, const char *format, va_list arguments)

@@ -15,6 +15,7 @@ struct text {
 
 struct text text_start(struct arena *arena);
 void text_append(struct text *text, const char *bytes, size_t length);
+void text_repeat(struct text *text, char byte, size_t count);
 void text_add(struct text *text, const char *format, ...) PRINTF_LIKE(2);
 
 /* Adds to a list, after SEPARATOR unless the text is empty. */

@@ -1,5 +1,7 @@
 #include "syntax/actions.h"
 
+#include <string.h>
+
 /* Bounds the recursion of every later pass. */
 #define MAX_EXPRESSION_DEPTH 256
 
@@ -9,6 +11,18 @@ void parser_too_deep(struct parser *parser)
         report_error(parser->diagnostics, parser->token.name.at,
                      "this is nested too deeply; move parts of it into `let` values or functions");
     parser->abandoned = true;
+}
+
+struct name tree_title(struct parser *parser, struct name start, struct name end)
+{
+    struct name title = {arena_format(parser->arena, "%s-%s", start.text, end.text),
+                         location_span(start.at, end.at)};
+    if (strlen(title.text) > LONGEST_NAME) {
+        report_error(parser->diagnostics, title.at, "a name can have at most %d bytes",
+                     LONGEST_NAME);
+        parser->abandoned = true;
+    }
+    return title;
 }
 
 struct expression *tree_leaf(struct parser *parser, enum expression_kind kind, struct token token)

@@ -24,6 +24,9 @@ void grammarFree(void *state, void (*release)(void *pointer));
 /* Reports nesting past the parser's limits, and abandons the file. */
 void parser_too_deep(struct parser *parser);
 
+/* START and END, joined by a hyphen. */
+struct name tree_title(struct parser *parser, struct name start, struct name end);
+
 struct expression *tree_leaf(struct parser *parser, enum expression_kind kind, struct token token);
 struct expression *tree_call(struct parser *parser, struct name name, expression_list arguments,
                              struct location end);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define MAX_ERRORS 25
+#define MAX_REPEATS 1000
 #define CONTEXT_BYTES 120 /* of a long line, on each side of the place */
 
 struct diagnostics diagnostics_start(struct arena *arena)
@@ -69,11 +70,16 @@ static bool was_found_before(struct diagnostics *diagnostics, struct location at
     return finder && finder != diagnostics->subject;
 }
 
+static bool is_full(const struct diagnostics *diagnostics)
+{
+    return diagnostics->seen.count > MAX_ERRORS || diagnostics->errors > MAX_REPEATS;
+}
+
 bool report_error(struct diagnostics *diagnostics, struct location at, const char *format, ...)
 {
     diagnostics->errors++;
     diagnostics->hiding = true;
-    if (diagnostics->seen.count > MAX_ERRORS)
+    if (is_full(diagnostics))
         return false;
     va_list arguments;
     va_start(arguments, format);
@@ -89,6 +95,12 @@ bool report_error(struct diagnostics *diagnostics, struct location at, const cha
     else
         show(diagnostics, at, line);
     return false;
+}
+
+bool diagnostics_give_up(struct diagnostics *diagnostics)
+{
+    diagnostics->errors += is_full(diagnostics);
+    return is_full(diagnostics);
 }
 
 void report_note(struct diagnostics *diagnostics, struct location at, const char *format, ...)

@@ -25,6 +25,10 @@ struct diagnostics diagnostics_start(struct arena *arena);
 bool report_error(struct diagnostics *diagnostics, struct location at, const char *format, ...)
     PRINTF_LIKE(3);
 
+/* Whether there are so many errors that looking for more is a waste. Each time that it gives true
+ * counts as one more, so that what goes unchecked is never taken to be sound. */
+bool diagnostics_give_up(struct diagnostics *diagnostics);
+
 /* Adds a second place to the latest error. */
 void report_note(struct diagnostics *diagnostics, struct location at, const char *format, ...)
     PRINTF_LIKE(3);

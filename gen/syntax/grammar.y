@@ -77,9 +77,7 @@ parents(A) ::= EXTENDS titles(B). { A = B; }
 // The name of a declaration can have hyphens.
 %type title { struct name }
 title(A) ::= name(A).
-title(A) ::= title(B) MINUS name(C). {
-    A = (struct name){arena_format(parser->arena, "%s-%s", B.text, C.text), location_span(B.at, C.at)};
-}
+title(A) ::= title(B) MINUS name(C). { A = tree_title(parser, B, C); }
 
 %type titles { name_list }
 titles(A) ::= title(N). { EMPTY(A); ADD(A, N); }

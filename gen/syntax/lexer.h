@@ -6,6 +6,8 @@
 #include "syntax/grammar.h"
 #include "syntax/tree.h"
 
+#define LONGEST_NAME 255
+
 #define TOKEN_END 0
 
 struct token {

@@ -3,6 +3,8 @@
 
 #include "syntax/number.h"
 
+#define MAX_STRING_BYTES 65536
+
 static struct location since(const struct lexer *lexer, const char *start)
 {
     return (struct location){lexer->source, start - lexer->source->text, lexer->cursor - start};
@@ -57,6 +59,8 @@ static struct token scan(struct lexer *lexer, bool *open_string)
 {
     for (;;) {
         const char *start = lexer->cursor, *marker = start;
+        if (diagnostics_give_up(lexer->diagnostics))
+            return make(lexer, start, TOKEN_END);
         /*!re2c
         re2c:api = custom;
         re2c:api:style = free-form;
@@ -72,7 +76,7 @@ static struct token scan(struct lexer *lexer, bool *open_string)
         no_break_space = "\xc2\xa0";
 
         "\x00" { lexer->cursor--; return make(lexer, start, TOKEN_END); }
-        ([ \t\n\f\v] | no_break_space)+ | "#" rest { continue; }
+        ([ \t\r\n\f\v] | no_break_space)+ | "#" rest { continue; }
 
         "as"        { return keyword(lexer, start, TOKEN_AS); }
         "control"   { return keyword(lexer, start, TOKEN_CONTROL); }
@@ -146,7 +150,7 @@ static struct token scan(struct lexer *lexer, bool *open_string)
             complain(lexer, start, "there is no compound assignment; write it out, as in x = x + 1");
             return make(lexer, start, TOKEN_ASSIGN);
         }
-        "//" rest | "/*" ([^*\x00] | "*"+ [^*/\x00])* "*"+ "/" {
+        "//" rest | "/*" ([^*\x00] | "*"+ [^*/\x00])* ("*"+ "/")? {
             complain(lexer, start, "a comment starts with # and runs to the end of its line");
             continue;
         }
@@ -180,5 +184,9 @@ struct token lexer_next(struct lexer *lexer)
     bool open_string = false;
     struct token token = scan(lexer, &open_string);
     token.after_open_string = open_string;
+    size_t most = token.kind == TOKEN_STRING ? MAX_STRING_BYTES : LONGEST_NAME;
+    if (token.name.at.length > most)
+        report_error(lexer->diagnostics, token.name.at, "a %s can have at most %zu bytes",
+                     token.kind == TOKEN_STRING ? "string" : "name or a number", most);
     return token;
 }

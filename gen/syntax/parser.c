@@ -33,7 +33,8 @@ static bool serves_as_name(const struct reader *reader)
 {
     int before = reader->previous.kind, after = reader->next.kind;
     return before == TOKEN_INSN || before == TOKEN_PSEUDO || before == TOKEN_REMOVE ||
-           after == TOKEN_ASSIGN || (after == TOKEN_LEFT_BRACE && before == TOKEN_NAME) ||
+           (after == TOKEN_ASSIGN && reader->parser.token.kind != TOKEN_ELSE) ||
+           (after == TOKEN_LEFT_BRACE && before == TOKEN_NAME) ||
            (after == TOKEN_LEFT_PAREN && before == TOKEN_COLON);
 }
 

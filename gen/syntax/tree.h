@@ -219,6 +219,8 @@ enum member_kind {
     MEMBER_IF,
 };
 
+#define MEMBER_KINDS (MEMBER_IF + 1)
+
 typedef VECTOR(name_list) name_lists;
 
 struct member {

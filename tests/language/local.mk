@@ -1,6 +1,7 @@
 TESTS += \
 	tests/language/errors.test \
 	tests/language/hooks.test \
+	tests/language/limits.test \
 	tests/language/manual.test \
 	tests/language/neutrality.test \
 	tests/language/operations.test \
@@ -8,6 +9,7 @@ TESTS += \
 EXTRA_DIST += \
 	tests/language/errors.test \
 	tests/language/hooks.test \
+	tests/language/limits.test \
 	tests/language/manual.test \
 	tests/language/neutrality.test \
 	tests/language/operations.test \
