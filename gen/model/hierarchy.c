@@ -8,7 +8,6 @@
 #include "model/machine.h"
 #include "model/settings.h"
 #include "simloom/privileged.h"
-#include "support/quantity.h"
 #include "support/symbol.h"
 
 #define USUAL_MEMORY_LATENCY 100

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "support/cache_directory.h"
-#include "support/file.h"
 #include "sweep/attempt.h"
 #include "sweep/file_tree.h"
 #include "sweep/store.h"

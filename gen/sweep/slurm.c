@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include "support/cache_directory.h"
-#include "support/file.h"
 #include "support/output_file.h"
 #include "sweep/digest.h"
 #include "sweep/process.h"

@@ -10,7 +10,6 @@
 
 #include "observe/statistics.h"
 #include "support/cache_directory.h"
-#include "support/file.h"
 #include "support/output_file.h"
 
 #define STATISTICS_DIGITS 6 /* as in the file of --stats */

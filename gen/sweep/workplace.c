@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #include "support/cache_directory.h"
-#include "support/file.h"
 #include "sweep/digest.h"
 #include "sweep/store.h"
 

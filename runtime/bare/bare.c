@@ -118,7 +118,7 @@ static bool load_elf(struct sl_machine *machine, Elf *elf, struct sl_error *erro
     return copy_segments(machine, elf, error);
 }
 
-bool sl_bare_create_memory(struct sl_machine *machine, struct sl_error *error)
+static bool create_memory(struct sl_machine *machine, struct sl_error *error)
 {
     struct sl_mapping memory = {.length = machine->model->memory_size,
                                 .rights = SL_READ | SL_WRITE | SL_EXECUTE,
@@ -136,7 +136,7 @@ static const char *image_of(const struct sl_machine *machine)
 
 bool sl_bare_load(struct sl_machine *machine, struct sl_error *error)
 {
-    if (!sl_bare_create_memory(machine, error))
+    if (!create_memory(machine, error))
         return false;
     int file = open(image_of(machine), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
     if (file < 0)

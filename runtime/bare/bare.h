@@ -5,8 +5,6 @@
 
 #include "engine/machine.h"
 
-bool sl_bare_create_memory(struct sl_machine *machine, struct sl_error *error);
-
 /* Makes the memory, copies the program into it and starts every core at its entry. */
 bool sl_bare_load(struct sl_machine *machine, struct sl_error *error);
 

@@ -8,7 +8,6 @@
 #include "observe/report.h"
 #include "observe/statistics.h"
 #include "simloom.h"
-#include "simloom/bits.h"
 #include "snapshot/checkpoint.h"
 #include "support/output_file.h"
 

@@ -186,7 +186,7 @@ static bool read_packet(struct sl_connection *connection)
     int high = sl_hex_digit(next_byte(connection)), low = sl_hex_digit(next_byte(connection));
     if (size > SL_PACKET_SIZE || high != sum >> 4 || low != (sum & 0xf))
         return false;
-    connection->packet[connection->packet_size = size] = '\0';
+    connection->packet[size] = '\0';
     return true;
 }
 

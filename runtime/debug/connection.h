@@ -25,7 +25,6 @@ struct sl_connection {
     char input[SL_PACKET_SIZE];
     size_t input_start, input_end;
     char packet[SL_PACKET_SIZE + 1]; /* the last one received, with a null after it */
-    size_t packet_size;
     char frame[2 * SL_PACKET_SIZE + sizeof "$#00"]; /* the last one sent */
     size_t frame_size;
 };

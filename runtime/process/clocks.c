@@ -71,7 +71,7 @@ int sl_times_write(struct sl_process *process, uint64_t address, uint64_t first,
     return result < 0 ? result : sl_time_write(process, address + size, second);
 }
 
-int sl_clock_find(struct sl_process *process, uint64_t number, struct sl_clock *clock)
+static int find_clock(struct sl_process *process, uint64_t number, struct sl_clock *clock)
 {
     const char *name = sl_guest_name(process, "clock", (uint32_t)number);
     bool encoded = (int32_t)number < 0;
@@ -94,7 +94,7 @@ int sl_clock_find(struct sl_process *process, uint64_t number, struct sl_clock *
 int sl_clock_find_waitable(struct sl_process *process, uint64_t number, struct sl_clock *clock)
 {
     const char *name = sl_guest_name(process, "clock", (uint32_t)number);
-    int result = sl_clock_find(process, number, clock);
+    int result = find_clock(process, number, clock);
     return strstr(name, "_RAW") || strstr(name, "_COARSE") ? -EOPNOTSUPP : result;
 }
 
@@ -115,7 +115,7 @@ uint64_t sl_clock_peek(const struct sl_process *process, struct sl_clock clock)
 static int64_t serve_clock_gettime(struct sl_process *process, const uint64_t *argument)
 {
     struct sl_clock clock;
-    int result = sl_clock_find(process, argument[0], &clock);
+    int result = find_clock(process, argument[0], &clock);
     if (result < 0)
         return result;
     return sl_time_write(process, argument[1],
@@ -127,7 +127,7 @@ static int64_t serve_clock_gettime(struct sl_process *process, const uint64_t *a
 static int64_t serve_clock_getres(struct sl_process *process, const uint64_t *argument)
 {
     struct sl_clock clock;
-    int result = sl_clock_find(process, argument[0], &clock);
+    int result = find_clock(process, argument[0], &clock);
     return result < 0 || !argument[1] ? result : sl_time_write(process, argument[1], 1);
 }
 

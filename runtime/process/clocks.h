@@ -49,10 +49,8 @@ static inline uint64_t sl_time_after(uint64_t now, uint64_t duration)
 uint64_t sl_uptime(const struct sl_process *process);
 uint64_t sl_time_of_day(const struct sl_process *process);
 
-/* Finds the clock that the guest calls NUMBER. */
-int sl_clock_find(struct sl_process *process, uint64_t number, struct sl_clock *clock);
-
-/* The same for a sleep or a timer, which the raw and the coarse clocks refuse with EOPNOTSUPP. */
+/* Finds the clock that the guest calls NUMBER, for a sleep or a timer. The raw and the coarse
+ * clocks give -EOPNOTSUPP. */
 int sl_clock_find_waitable(struct sl_process *process, uint64_t number, struct sl_clock *clock);
 
 /* Unlike sl_uptime, it binds no other core to that time. An ended thread's clock shows 0. */

@@ -27,7 +27,6 @@ enum sl_file_kind {
     SL_FILE_PRIVATE, /* it has a type, and its host descriptor serves only to identify it */
     SL_FILE_STREAM,  /* a pipe or socket to another host process, which is waited for */
     SL_FILE_LIVE,    /* a terminal, or a stream that answers the guest: taken as it comes */
-    SL_FILE_KIND_COUNT,
 };
 
 /* What a look at some files has found out about when they could become ready. */

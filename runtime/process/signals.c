@@ -19,7 +19,7 @@ unsigned sl_signal_count(const struct sl_process *process)
     return sl_signal_number(process, "SIGRTMAX");
 }
 
-const char *sl_signal_name(const struct sl_process *process, unsigned number)
+static const char *name_of(const struct sl_process *process, unsigned number)
 {
     const char *name = sl_guest_name(process, "signal", number);
     return *name ? name : "a real-time signal";
@@ -53,7 +53,7 @@ int sl_signal_on_host(const struct sl_process *process, unsigned number)
         const char *name = host == SIGIO ? "IO" : sigabbrev_np(host);
         char full[sizeof "SIGSTKFLT"];
         snprintf(full, sizeof full, "SIG%s", name ? name : "");
-        if (sl_equal(full, sl_signal_name(process, number)))
+        if (sl_equal(full, name_of(process, number)))
             return host;
     }
     return (int)sl_lesser(number, SL_KILLED_STATUS - 1);
@@ -311,7 +311,7 @@ static void kill_with(struct sl_task *task, unsigned number, const struct sl_tra
     char name[SL_EXAMPLE_SIZE];
     snprintf(name, sizeof name, "process %d (%s)", process->id, process->name);
     struct sl_death death = {
-        .signal = sl_signal_name(process, number),
+        .signal = name_of(process, number),
         .process = process->id == SL_FIRST_ID ? NULL : name,
         .pc = !trap && pc == task->return_pc ? task->call_pc : pc,
         .trap = trap,
@@ -334,7 +334,7 @@ static void run_handler(struct sl_task *task, const struct sl_signal_info *info,
     sl_process_warn(process,
                     "the guest has a handler for %s, but signal handlers are not supported by this "
                     "machine's ABI; %s",
-                    sl_signal_name(process, info->number),
+                    name_of(process, info->number),
                     fatal ? "the signal kills it"
                           : "it goes on as if the handler had returned at once");
     if (fatal)

@@ -78,7 +78,6 @@ static inline sl_signal_set sl_signal_bit(unsigned number)
 
 unsigned sl_signal_number(const struct sl_process *process, const char *name); /* or 0 */
 unsigned sl_signal_count(const struct sl_process *process);
-const char *sl_signal_name(const struct sl_process *process, unsigned number);
 sl_signal_set sl_unstoppable_signals(const struct sl_process *process);
 
 /* An exit status is read on the host, so it has the host's number for a signal that both have. */

@@ -9,7 +9,6 @@
 #include "caches/paging.h"
 #include "caches/touch.h"
 #include "engine/accounts.h"
-#include "engine/counters.h"
 #include "memory/access.h"
 #include "record/recorder.h"
 #include "system/mmu.h"

@@ -7,7 +7,6 @@
 #include "script/expression.h"
 #include "script/places.h"
 #include "support/symbols.h"
-#include "system/system.h"
 
 struct search {
     struct sl_interpreter *interpreter;

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "engine/accounts.h"
-#include "engine/counters.h"
 #include "engine/names.h"
 #include "memory/access.h"
 #include "process/state.h"
