@@ -160,6 +160,7 @@ libsimloom_a_SOURCES = \
 	runtime/snapshot/spaces.c \
 	runtime/snapshot/survey.c \
 	runtime/snapshot/systems.c \
+	runtime/support/byte_order.h \
 	runtime/support/cache_directory.c \
 	runtime/support/cache_directory.h \
 	runtime/support/encoding.c \

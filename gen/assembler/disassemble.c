@@ -2,11 +2,13 @@
 
 #include <inttypes.h>
 
+#include "support/byte_order.h"
+
 uint64_t word_from_bytes(const struct isa *isa, const uint8_t *bytes, size_t count)
 {
     uint64_t word = 0;
     for (unsigned i = 0; i < isa->longest && i < count; i++)
-        word |= (uint64_t)bytes[i] << 8 * (isa->big_endian ? isa->longest - 1 - i : i);
+        word |= (uint64_t)bytes[i] << sl_byte_shift(isa->big_endian, i, isa->longest);
     return word;
 }
 

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "assembler/disassemble.h"
+#include "support/byte_order.h"
 
 #define MAX_STEPS 1000
 
@@ -176,7 +177,7 @@ static bool emit_word(struct encoding *encoding, struct form form, const struct 
     encoding->jumps = (instruction->base ? instruction->base : instruction)->traits & SL_JUMPS;
     for (unsigned i = 0; i < instruction->length; i++)
         encoding->bytes[encoding->length++] =
-            word >> 8 * (isa->big_endian ? isa->longest - 1 - i : i);
+            word >> sl_byte_shift(isa->big_endian, i, isa->longest);
     return true;
 }
 

@@ -1,5 +1,6 @@
 /* The packets that read and write registers and memory. */
 #include "debug/packets.h"
+#include "support/byte_order.h"
 
 static const struct sl_isa *isa_of(const struct sl_stub *stub)
 {
@@ -17,17 +18,12 @@ static unsigned size_of(const struct sl_stub *stub, size_t number)
     return isa_of(stub)->gdb->registers[number].bits / 8;
 }
 
-/* How far the byte at INDEX of a register of SIZE bytes is from its low end, in bits. */
-static unsigned shift_of(const struct sl_stub *stub, unsigned index, unsigned size)
-{
-    return 8 * (isa_of(stub)->big_endian ? size - 1 - index : index);
-}
-
 static bool reply_register(struct sl_stub *stub, const struct sl_member *member, size_t number)
 {
     sl_wide value = sl_inspect_register(&stub->target, member, number);
     for (unsigned i = 0, size = size_of(stub, number); i < size; i++)
-        sl_reply_hex(stub, &(uint8_t){value >> shift_of(stub, i, size)}, 1);
+        sl_reply_hex(stub, &(uint8_t){value >> sl_byte_shift(isa_of(stub)->big_endian, i, size)},
+                     1);
     return true;
 }
 
@@ -38,7 +34,7 @@ static bool take_register(struct sl_stub *stub, size_t number, sl_wide *value)
         uint8_t byte;
         if (!sl_take_bytes(stub, &byte, 1))
             return false;
-        *value |= (sl_wide)byte << shift_of(stub, i, size);
+        *value |= (sl_wide)byte << sl_byte_shift(isa_of(stub)->big_endian, i, size);
     }
     return true;
 }

@@ -22,25 +22,6 @@ uint64_t sl_replace_bytes(uint64_t whole, unsigned offset, unsigned size, uint64
     return (whole & ~mask) | (value << 8 * offset & mask);
 }
 
-static unsigned shift_of(const struct sl_system *system, unsigned index, unsigned size)
-{
-    return 8 * (system->machine->model->isa->big_endian ? size - 1 - index : index);
-}
-
-uint64_t sl_guest_number(const struct sl_system *system, const uint8_t *bytes, unsigned size)
-{
-    uint64_t number = 0;
-    for (unsigned i = 0; i < size; i++)
-        number |= (uint64_t)bytes[i] << shift_of(system, i, size);
-    return number;
-}
-
-void sl_guest_bytes(const struct sl_system *system, uint64_t number, uint8_t *bytes, unsigned size)
-{
-    for (unsigned i = 0; i < size; i++)
-        bytes[i] = number >> shift_of(system, i, size);
-}
-
 void sl_guest_exits(struct sl_system *system, uint64_t code)
 {
     if (code > UINT8_MAX)

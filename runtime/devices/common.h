@@ -13,10 +13,6 @@ bool sl_accepts_words(const struct sl_device *device, uint64_t offset, unsigned 
 /* WHOLE, with VALUE in place of the SIZE bytes from its byte OFFSET up. */
 uint64_t sl_replace_bytes(uint64_t whole, unsigned offset, unsigned size, uint64_t value);
 
-/* Numbers of SIZE bytes, as they lie in the guest's memory. */
-uint64_t sl_guest_number(const struct sl_system *system, const uint8_t *bytes, unsigned size);
-void sl_guest_bytes(const struct sl_system *system, uint64_t number, uint8_t *bytes, unsigned size);
-
 /* Powers the node off. A CODE that is too large for an exit status never becomes a success. */
 void sl_guest_exits(struct sl_system *system, uint64_t code);
 

@@ -8,6 +8,7 @@
 #include "devices/common.h"
 #include "devices/console.h"
 #include "snapshot/archive.h"
+#include "support/byte_order.h"
 #include "support/output_file.h"
 
 /* A request is a word with a device and a command above its payload. */
@@ -43,13 +44,13 @@ static uint64_t load_word(struct sl_system *system, uint64_t address)
 {
     uint8_t bytes[WORD] = {0};
     sl_system_peek(system, address, bytes, WORD);
-    return sl_guest_number(system, bytes, WORD);
+    return sl_number_from_bytes(system->machine->model->isa->big_endian, bytes, WORD);
 }
 
 static void store_word(struct sl_system *system, uint64_t address, uint64_t word)
 {
     uint8_t bytes[WORD];
-    sl_guest_bytes(system, word, bytes, WORD);
+    sl_number_to_bytes(system->machine->model->isa->big_endian, bytes, WORD, word);
     sl_system_poke(system, address, bytes, WORD);
 }
 

@@ -9,6 +9,7 @@
 #include "devices/console.h"
 #include "process/clocks.h"
 #include "snapshot/archive.h"
+#include "support/byte_order.h"
 
 #define FAILED UINT64_MAX
 
@@ -97,7 +98,8 @@ static bool read_fields(struct call *call, uint64_t count)
         if (!sl_virtual_peek(call->cpu, call->parameter + i * call->field_size, bytes,
                              call->field_size))
             return false;
-        call->fields[i] = sl_guest_number(call->system, bytes, call->field_size);
+        call->fields[i] = sl_number_from_bytes(call->system->machine->model->isa->big_endian, bytes,
+                                               call->field_size);
     }
     return true;
 }
@@ -105,7 +107,8 @@ static bool read_fields(struct call *call, uint64_t count)
 static bool write_field(const struct call *call, uint64_t block, uint64_t index, uint64_t value)
 {
     uint8_t bytes[sizeof value];
-    sl_guest_bytes(call->system, value, bytes, call->field_size);
+    sl_number_to_bytes(call->system->machine->model->isa->big_endian, bytes, call->field_size,
+                       value);
     return sl_virtual_poke(call->cpu, block + index * call->field_size, bytes, call->field_size);
 }
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "process/state.h"
+#include "support/byte_order.h"
 
 /* Most names differ at once, and this spares them a call. */
 static bool same(const char *left, const char *right)
@@ -161,32 +162,18 @@ int sl_guest_read_string(struct sl_process *process, uint64_t address, char *tex
     return -ENAMETOOLONG;
 }
 
-static uint64_t decode(const struct sl_abi *abi, const uint8_t *bytes, unsigned size)
-{
-    uint64_t value = 0;
-    for (unsigned i = 0; i < size; i++)
-        value = value << 8 | bytes[abi->big_endian ? i : size - 1 - i];
-    return value;
-}
-
-static void encode(const struct sl_abi *abi, uint8_t *bytes, unsigned size, uint64_t value)
-{
-    for (unsigned i = 0; i < size; i++, value >>= 8)
-        bytes[abi->big_endian ? size - 1 - i : i] = (uint8_t)value;
-}
-
 int sl_guest_load(struct sl_process *process, uint64_t address, unsigned size, uint64_t *value)
 {
     uint8_t bytes[sizeof *value] = {0};
     int result = sl_guest_read(process, address, bytes, size);
-    *value = decode(process->abi, bytes, size);
+    *value = sl_number_from_bytes(process->abi->big_endian, bytes, size);
     return result;
 }
 
 int sl_guest_store(struct sl_process *process, uint64_t address, unsigned size, uint64_t value)
 {
     uint8_t bytes[sizeof value];
-    encode(process->abi, bytes, size, value);
+    sl_number_to_bytes(process->abi->big_endian, bytes, size, value);
     return sl_guest_write(process, address, bytes, size);
 }
 
@@ -237,7 +224,8 @@ struct sl_abi_field sl_record_field(const struct sl_record *record, const char *
 uint64_t sl_record_get(const struct sl_record *record, const char *field)
 {
     struct sl_abi_field place = sl_record_field(record, field);
-    return decode(record->process->abi, record->bytes + place.offset, place.size);
+    return sl_number_from_bytes(record->process->abi->big_endian, record->bytes + place.offset,
+                                place.size);
 }
 
 int64_t sl_record_get_signed(const struct sl_record *record, const char *field)
@@ -248,5 +236,6 @@ int64_t sl_record_get_signed(const struct sl_record *record, const char *field)
 void sl_record_set(struct sl_record *record, const char *field, uint64_t value)
 {
     struct sl_abi_field place = sl_record_field(record, field);
-    encode(record->process->abi, record->bytes + place.offset, place.size, value);
+    sl_number_to_bytes(record->process->abi->big_endian, record->bytes + place.offset, place.size,
+                       value);
 }
