@@ -209,6 +209,7 @@ bool value_fold_open(enum operation operation, sl_signed_wide a, sl_signed_wide 
 
 const char *value_describe_constant(struct arena *arena, const struct value *value);
 bool value_is_array(const struct value *value);
+bool value_is_operation(const struct value *value, enum operation operation);
 
 /* The width that holds every number below COUNT, at least 1. */
 unsigned width_for(uint64_t count);

@@ -46,11 +46,6 @@ struct value *check_target(const struct scope *scope, const struct expression *w
     return check_any(scope, written);
 }
 
-static bool is_operation(const struct value *value, enum operation operation)
-{
-    return value->kind == VALUE_OPERATION && value->operation == operation;
-}
-
 /* WHOLE with VALUE in place of its bits from LOW up. */
 static struct value *insert(struct arena *arena, struct value *whole, struct value *value,
                             struct value *low)
@@ -68,10 +63,11 @@ static struct value *insert(struct arena *arena, struct value *whole, struct val
 void assign(const struct scope *scope, struct value *target, struct value *value,
             struct location at)
 {
-    if (is_operation(target, OP_SLICE)) {
+    if (value_is_operation(target, OP_SLICE)) {
         struct value *whole = target->arguments.items[0];
         struct value *low = value_constant(scope->arena, target->low, BITS(64));
-        if (is_operation(whole, OP_SHIFT_RIGHT) && target->type.width == 1 && target->low == 0) {
+        if (value_is_operation(whole, OP_SHIFT_RIGHT) && target->type.width == 1 &&
+            target->low == 0) {
             /* A bit that is chosen as the machine runs. */
             low = whole->arguments.items[1];
             whole = whole->arguments.items[0];

@@ -189,6 +189,11 @@ const char *value_describe_constant(struct arena *arena, const struct value *val
     return arena_format(arena, size >> 32 ? "%s%#" PRIx64 : "%s%" PRIu64, sign, (uint64_t)size);
 }
 
+bool value_is_operation(const struct value *value, enum operation operation)
+{
+    return value->kind == VALUE_OPERATION && value->operation == operation;
+}
+
 bool value_is_array(const struct value *value)
 {
     return value->kind == VALUE_STORAGE &&

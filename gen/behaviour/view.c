@@ -41,7 +41,7 @@ static bool is_writable(const struct isa *isa, const struct value *target)
             if (control.number == target->arguments.items[0]->constant)
                 return control.write;
     }
-    while (target->kind == VALUE_OPERATION && target->operation == OP_SLICE)
+    while (value_is_operation(target, OP_SLICE))
         target = target->arguments.items[0];
     return target->kind == VALUE_STORAGE ||
            (target->kind == VALUE_PRIMITIVE &&

@@ -21,11 +21,6 @@ static const struct value *find_access(action_list actions)
     return NULL;
 }
 
-static bool is_operation(const struct value *value, enum operation operation)
-{
-    return value->kind == VALUE_OPERATION && value->operation == operation;
-}
-
 struct plain_access plain_access_infer(const struct instruction *operation)
 {
     const struct value *access = find_access(operation->body->body);
@@ -33,12 +28,12 @@ struct plain_access plain_access_infer(const struct instruction *operation)
     effects_visit(operation->body->body, count_ways_out, &ways_out);
     if (!access || ways_out != 1 || operation->traits ||
         operation->body->effects & EFFECT_CAREFUL ||
-        !is_operation(access->arguments.items[0], OP_ADD))
+        !value_is_operation(access->arguments.items[0], OP_ADD))
         return (struct plain_access){0};
 
     struct value *const *terms = access->arguments.items[0]->arguments.items;
     const struct value *base = terms[0], *offset = terms[1];
-    if (is_operation(offset, OP_SIGN_EXTEND))
+    if (value_is_operation(offset, OP_SIGN_EXTEND))
         offset = offset->arguments.items[0];
     if (base->kind != VALUE_REGISTER || base->field->operand->pair ||
         base->type.width != operation->isa->address_width ||

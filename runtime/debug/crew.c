@@ -145,7 +145,7 @@ struct sl_task *sl_debugged_task(const struct sl_machine *machine, int32_t id)
 
 struct sl_task *sl_running_task(const struct sl_machine *machine)
 {
-    return machine->kernel ? machine->kernel->scheduler.cores[machine->cpu->index] : NULL;
+    return machine->kernel ? sl_kernel_current(machine->kernel) : NULL;
 }
 
 int32_t sl_running_thread(const struct sl_machine *machine)

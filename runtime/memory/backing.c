@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "memory/space.h"
+#include "support/host_link.h"
 
 static uint64_t whole_pages(off_t size)
 {
@@ -32,9 +33,8 @@ uint64_t sl_backing_measure(const struct sl_backing *backing)
 /* Closing a duplicate of FILE would drop the guest's locks on it; closing a path does not. */
 static int keep_file(int file)
 {
-    char path[32];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    int kept = open(path, O_PATH | O_CLOEXEC);
+    char link[SL_LINK_SIZE];
+    int kept = open(sl_host_link(file, link), O_PATH | O_CLOEXEC);
     return kept >= 0 ? kept : fcntl(file, F_DUPFD_CLOEXEC, 0);
 }
 

@@ -66,6 +66,16 @@ void sl_charged_free(struct sl_frames *frames, void *memory, size_t size)
     free(memory);
 }
 
+void *sl_charged_resize(struct sl_frames *frames, void *memory, size_t old_size, size_t size)
+{
+    void *moved = sl_charged_allocate(frames, size);
+    if (moved && memory) {
+        memcpy(moved, memory, old_size < size ? old_size : size);
+        sl_charged_free(frames, memory, old_size);
+    }
+    return moved;
+}
+
 uint32_t sl_frame_allocate(struct sl_frames *frames, const uint8_t *contents)
 {
     if (!sl_frames_charge(frames, SL_PAGE_SIZE))

@@ -38,6 +38,10 @@ void sl_frames_refund(struct sl_frames *frames, uint64_t bytes);
 void *sl_charged_allocate(struct sl_frames *frames, size_t size);
 void sl_charged_free(struct sl_frames *frames, void *memory, size_t size);
 
+/* Moves MEMORY, of OLD_SIZE bytes, into SIZE bytes whose rest are zeros. If that gives NULL, MEMORY
+ * stays as it is. */
+void *sl_charged_resize(struct sl_frames *frames, void *memory, size_t old_size, size_t size);
+
 /* A frame with one reference and a copy of CONTENTS, or zeros for NULL; or else SL_NO_FRAME. */
 uint32_t sl_frame_allocate(struct sl_frames *frames, const uint8_t *contents);
 void sl_frame_release(struct sl_frames *frames, uint32_t frame);

@@ -44,12 +44,10 @@ bool sl_regions_reserve(struct sl_space *space, size_t count)
         return true;
     struct sl_frames *frames = &space->memory->frames;
     size_t capacity = 2 * space->count + count;
-    struct sl_region *regions = sl_charged_allocate(frames, capacity * sizeof *regions);
+    struct sl_region *regions = sl_charged_resize(
+        frames, space->regions, space->capacity * sizeof *regions, capacity * sizeof *regions);
     if (!regions)
         return false;
-    if (space->count)
-        memcpy(regions, space->regions, space->count * sizeof *regions);
-    sl_charged_free(frames, space->regions, space->capacity * sizeof *regions);
     space->regions = regions;
     space->capacity = capacity;
     return true;

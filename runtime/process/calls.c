@@ -132,18 +132,13 @@ static void end_call(struct sl_task *task, int64_t result)
         restore_mask(task);
 }
 
-static struct sl_task *current_task(const struct sl_kernel *kernel)
-{
-    return kernel->scheduler.cores[kernel->machine->cpu->index];
-}
-
 static void serve_call(struct sl_kernel *kernel)
 {
     const struct sl_machine_options *options = kernel->machine->options;
-    struct sl_task *task = current_task(kernel);
+    struct sl_task *task = sl_kernel_current(kernel);
     options->calling(options->context);
     int64_t result = serve(task->process, task->call.number);
-    if (result != SL_UNFINISHED && result != -EINTR && current_task(kernel))
+    if (result != SL_UNFINISHED && result != -EINTR && sl_kernel_current(kernel))
         end_call(task, result);
 }
 
@@ -158,7 +153,7 @@ static bool probe_admits_signal(struct sl_probe *probe, struct sl_task *task)
 bool sl_kernel_attend(struct sl_kernel *kernel)
 {
     const struct sl_machine *machine = kernel->machine;
-    for (struct sl_task *task; (task = current_task(kernel));) {
+    for (struct sl_task *task; (task = sl_kernel_current(kernel));) {
         if (task->process->stopped || !(task->affinity >> task->core & 1)) {
             sl_task_displace(task, SL_TASK_READY);
         } else if (task->call.active ? sl_signal_due_without_handler(task)
@@ -181,7 +176,7 @@ bool sl_kernel_attend(struct sl_kernel *kernel)
 
 void sl_kernel_system_call(struct sl_kernel *kernel, uint64_t pc)
 {
-    struct sl_task *task = current_task(kernel);
+    struct sl_task *task = sl_kernel_current(kernel);
     struct sl_abi_step *step = sl_hook_step(task->process);
     task->call_pc = pc;
     task->return_pc = kernel->machine->cpu->pc;

@@ -22,12 +22,6 @@ enum {
     URANDOM_MINOR = 9,
 };
 
-const char *sl_host_link(int host, char link[SL_LINK_SIZE])
-{
-    snprintf(link, SL_LINK_SIZE, "/proc/self/fd/%d", host);
-    return link;
-}
-
 char *sl_host_path(int host)
 {
     char link[SL_LINK_SIZE], path[PATH_MAX];
@@ -131,12 +125,10 @@ const char *sl_file_path(struct sl_file *file)
 
 bool sl_descriptors_grow(struct sl_kernel *kernel, struct sl_descriptors *table, size_t count)
 {
-    struct sl_descriptor *slots = sl_charged_allocate(sl_budget(kernel), count * sizeof *slots);
+    struct sl_descriptor *slots = sl_charged_resize(
+        sl_budget(kernel), table->slots, table->count * sizeof *slots, count * sizeof *slots);
     if (!slots)
         return false;
-    if (table->count)
-        memcpy(slots, table->slots, table->count * sizeof *slots);
-    sl_charged_free(sl_budget(kernel), table->slots, table->count * sizeof *slots);
     table->slots = slots;
     table->count = count;
     return true;

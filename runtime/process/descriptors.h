@@ -8,12 +8,12 @@
 
 #include "process/signals.h"
 #include "process/timers.h"
+#include "support/host_link.h"
 
 struct sl_file;
 struct sl_inode;
 
 enum {
-    SL_LINK_SIZE = 32,
     SL_MOST_DESCRIPTORS = 65536,
 };
 
@@ -103,10 +103,8 @@ struct sl_descriptors {
     size_t count;
 };
 
-/* Writes the path by which the host can name the file of its descriptor HOST, and returns it. */
-const char *sl_host_link(int host, char link[SL_LINK_SIZE]);
-
-/* Where that file is, or "" if that is unknown. The caller frees it. NULL if memory is short. */
+/* Where the file of descriptor HOST is, or "" if that is unknown. The caller frees it. NULL if
+ * memory is short. */
 char *sl_host_path(int host);
 
 /* These two take over HOST, even on failure, when they return NULL and set errno. */
@@ -117,7 +115,7 @@ struct sl_file *sl_file_create_private(struct sl_kernel *kernel, int host,
 /* A private file that needs no identity of its own. */
 struct sl_file *sl_file_create_anonymous(struct sl_kernel *kernel, const struct sl_file_type *type);
 
-static inline bool sl_same_file(const struct sl_file *a, const struct sl_file *b)
+static inline bool sl_same_inode(const struct sl_file *a, const struct sl_file *b)
 {
     return a->host_inode == b->host_inode && a->device == b->device;
 }

@@ -41,13 +41,10 @@ struct sl_interest *sl_epoll_add(struct sl_file *set)
 {
     size_t count = count_of(set);
     if (!set->interests || count == set->interests->capacity) {
-        struct sl_interests *larger =
-            sl_charged_allocate(sl_budget(set->kernel), size_for(2 * count + 1));
+        struct sl_interests *larger = sl_charged_resize(sl_budget(set->kernel), set->interests,
+                                                        size_for(count), size_for(2 * count + 1));
         if (!larger)
             return NULL;
-        if (set->interests)
-            memcpy(larger, set->interests, size_for(count));
-        close_set(set);
         larger->capacity = 2 * count + 1;
         set->interests = larger;
     }

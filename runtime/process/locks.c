@@ -37,7 +37,7 @@ static struct sl_lock_holder *find_holder(const struct sl_descriptors *owner,
 {
     struct sl_lock_holder *holder;
     LIST_FOREACH (holder, &file->kernel->lock_holders, link)
-        if (holder->owner == owner && sl_same_file(holder->file, file))
+        if (holder->owner == owner && sl_same_inode(holder->file, file))
             return holder;
     return NULL;
 }
@@ -86,7 +86,7 @@ static bool guest_may_hold(const struct sl_file *file)
 {
     const struct sl_file *other;
     TAILQ_FOREACH (other, &file->kernel->files, link)
-        if (other != file && other->locked && sl_same_file(other, file))
+        if (other != file && other->locked && sl_same_inode(other, file))
             return true;
     return false;
 }
@@ -99,7 +99,7 @@ static int32_t find_owner(const struct sl_file *file, const struct flock *range)
     const struct sl_lock_holder *holder;
     LIST_FOREACH (holder, &file->kernel->lock_holders, link) {
         struct flock probe = {.l_type = F_WRLCK, .l_start = range->l_start, .l_len = range->l_len};
-        if (holder->file == file || !holder->file->locked || !sl_same_file(holder->file, file))
+        if (holder->file == file || !holder->file->locked || !sl_same_inode(holder->file, file))
             continue;
         if (fcntl(holder->file->host, F_OFD_GETLK, &probe) == 0 && probe.l_type == F_UNLCK)
             return holder->process;

@@ -8,7 +8,7 @@
 
 static bool is_twin(const struct sl_file *file, const struct sl_file *other)
 {
-    return other != file && sl_same_file(other, file);
+    return other != file && sl_same_inode(other, file);
 }
 
 bool sl_memory_file_reserve(struct sl_file *file, uint64_t size)

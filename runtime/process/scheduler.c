@@ -240,10 +240,10 @@ void sl_wake_all(struct sl_kernel *kernel, enum sl_wait_kind kind, uint64_t obje
 
 uint32_t sl_kernel_process_id(const struct sl_kernel *kernel)
 {
-    return kernel->scheduler.cores[kernel->machine->cpu->index]->process->id;
+    return sl_kernel_current(kernel)->process->id;
 }
 
 uint32_t sl_kernel_thread_id(const struct sl_kernel *kernel)
 {
-    return kernel->scheduler.cores[kernel->machine->cpu->index]->id;
+    return sl_kernel_current(kernel)->id;
 }

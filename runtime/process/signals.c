@@ -139,12 +139,11 @@ static void free_queue(struct sl_kernel *kernel, struct sl_pending *pending)
 static bool grow(struct sl_kernel *kernel, struct sl_pending *pending)
 {
     size_t capacity = 2 * pending->count + 1;
-    struct sl_signal_info *queue = sl_charged_allocate(sl_budget(kernel), capacity * sizeof *queue);
+    struct sl_signal_info *queue =
+        sl_charged_resize(sl_budget(kernel), pending->queue, pending->capacity * sizeof *queue,
+                          capacity * sizeof *queue);
     if (!queue)
         return false;
-    if (pending->count)
-        memcpy(queue, pending->queue, pending->count * sizeof *queue);
-    free_queue(kernel, pending);
     pending->queue = queue;
     pending->capacity = capacity;
     return true;

@@ -93,10 +93,16 @@ void sl_process_warn(struct sl_process *process, const char *format, ...)
 /* GIVEN may be NULL. */
 bool sl_kernel_use_sysroot(struct sl_kernel *kernel, const char *given, struct sl_error *error);
 
+/* The thread on the current core, or NULL. */
+static inline struct sl_task *sl_kernel_current(const struct sl_kernel *kernel)
+{
+    return kernel->scheduler.cores[kernel->machine->cpu->index];
+}
+
 /* The thread that is making a call. */
 static inline struct sl_task *sl_current(const struct sl_process *process)
 {
-    return process->kernel->scheduler.cores[process->kernel->machine->cpu->index];
+    return sl_kernel_current(process->kernel);
 }
 
 static inline struct sl_frames *sl_budget(const struct sl_kernel *kernel)

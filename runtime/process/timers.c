@@ -72,12 +72,12 @@ bool sl_timers_resize(struct sl_process *process, size_t count)
 {
     struct sl_timers *timers = &process->timers;
     struct sl_frames *budget = sl_budget(process->kernel);
-    struct sl_timer *all = count ? sl_charged_allocate(budget, count * sizeof *all) : NULL;
-    if (count && !all)
+    struct sl_timer *all = NULL;
+    size_t old_size = timers->count * sizeof *all;
+    if (!count)
+        sl_charged_free(budget, timers->all, old_size);
+    else if (!(all = sl_charged_resize(budget, timers->all, old_size, count * sizeof *all)))
         return false;
-    if (all && timers->count)
-        memcpy(all, timers->all, sl_lesser(count, timers->count) * sizeof *all);
-    sl_charged_free(budget, timers->all, timers->count * sizeof *all);
     *timers = (struct sl_timers){all, count};
     return true;
 }

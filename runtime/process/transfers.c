@@ -339,7 +339,7 @@ static int check_ranges(const struct end *from, const struct end *to, uint64_t l
     uint64_t first = position_of(from), second = position_of(to), size = source.st_size;
     uint64_t distance = first < second ? second - first : first - second;
     bool overlap = first < size && distance < sl_lesser(length, size - first);
-    return overlap && sl_same_file(from->file, to->file) ? -EINVAL : 0;
+    return overlap && sl_same_inode(from->file, to->file) ? -EINVAL : 0;
 }
 
 static int64_t serve_copy_file_range(struct sl_process *process, const uint64_t *argument)

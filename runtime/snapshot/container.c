@@ -12,6 +12,7 @@
 #include <zstd.h>
 
 #include "support/hash.h"
+#include "support/host_link.h"
 
 #define SIGNATURE "Simloom checkpoint\n"
 
@@ -162,8 +163,8 @@ void sl_container_write(struct sl_container *container, const void *bytes, size_
 
 static bool give_name(struct sl_container *container)
 {
-    char link[32];
-    snprintf(link, sizeof link, "/proc/self/fd/%d", container->file);
+    char link[SL_LINK_SIZE];
+    sl_host_link(container->file, link);
     container->named = container->named || linkat(AT_FDCWD, link, AT_FDCWD, container->temporary,
                                                   AT_SYMLINK_FOLLOW) == 0;
     if (!container->named || rename(container->temporary, container->path) != 0)

@@ -1,6 +1,5 @@
 #include "devices/virtio/gateway.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <libslirp.h>
 #include <stdlib.h>
@@ -8,6 +7,7 @@
 #include <sys/param.h>
 #include <time.h>
 
+#include "profile/library.h"
 #include "system/system.h"
 
 #define LIBRARY "libslirp.so.0"
@@ -33,16 +33,17 @@ static const struct {
     {SLIRP_POLL_ERR, POLLERR}, {SLIRP_POLL_HUP, POLLHUP},
 };
 
+#define SLIRP_FUNCTIONS(X)                                                                         \
+    X(slirp_new)                                                                                   \
+    X(slirp_cleanup) X(slirp_add_hostfwd) X(slirp_input) X(slirp_pollfds_fill) X(slirp_pollfds_poll)
+
+static struct {
+    SLIRP_FUNCTIONS(SL_POINTER_TO)
+} library;
+
 struct sl_gateway {
     struct sl_port *port;
     Slirp *slirp;
-
-    __typeof__(slirp_new) *create;
-    __typeof__(slirp_cleanup) *destroy;
-    __typeof__(slirp_add_hostfwd) *forward;
-    __typeof__(slirp_input) *input;
-    __typeof__(slirp_pollfds_fill) *list_files;
-    __typeof__(slirp_pollfds_poll) *serve_files;
 };
 
 /* ---- What the library calls */
@@ -123,25 +124,10 @@ bool sl_gateway_is_wanted(const struct sl_system *system)
     return options->host_network;
 }
 
-/* The library stays loaded, since the GLib beneath it cannot be unloaded. */
-static bool load_library(struct sl_gateway *gateway, struct sl_error *error)
+static bool load_library(struct sl_error *error)
 {
-    void *library = dlopen(LIBRARY, RTLD_NOW | RTLD_NODELETE);
-    if (library) {
-        gateway->create = dlsym(library, "slirp_new");
-        gateway->destroy = dlsym(library, "slirp_cleanup");
-        gateway->forward = dlsym(library, "slirp_add_hostfwd");
-        gateway->input = dlsym(library, "slirp_input");
-        gateway->list_files = dlsym(library, "slirp_pollfds_fill");
-        gateway->serve_files = dlsym(library, "slirp_pollfds_poll");
-    }
-    if (gateway->create && gateway->destroy && gateway->forward && gateway->input &&
-        gateway->list_files && gateway->serve_files)
-        return true;
-    const char *reason = dlerror();
-    sl_fail(error, "host networking needs libslirp: %s; install the package libslirp0",
-            reason ? reason : LIBRARY " lacks a function");
-    return false;
+    static const char *const names[] = {SLIRP_FUNCTIONS(SL_NAME_OF) NULL};
+    return sl_library_bind(LIBRARY, "libslirp0", names, &library, error);
 }
 
 static struct in_addr inner_address(unsigned host)
@@ -163,7 +149,7 @@ static bool start_router(struct sl_gateway *gateway, const struct sl_system *sys
         .vdhcp_start = inner_address(FIRST_NODE + system->node),
         .disable_host_loopback = !system->options->host_network,
     };
-    gateway->slirp = gateway->create(&config, &callbacks, gateway);
+    gateway->slirp = library.slirp_new(&config, &callbacks, gateway);
     return gateway->slirp || sl_fail(error, "libslirp cannot start; install version 4 or later");
 }
 
@@ -174,8 +160,9 @@ static bool forward_ports(struct sl_gateway *gateway, const struct sl_system *sy
     for (size_t i = 0; i < system->options->forward_count; i++) {
         const struct sl_forward *forward = &system->options->forwards[i];
         if (forward->node == system->node &&
-            gateway->forward(gateway->slirp, false, loopback, forward->host_port,
-                             inner_address(FIRST_NODE + system->node), forward->guest_port) != 0)
+            library.slirp_add_hostfwd(gateway->slirp, false, loopback, forward->host_port,
+                                      inner_address(FIRST_NODE + system->node),
+                                      forward->guest_port) != 0)
             return sl_fail(error, "cannot listen on 127.0.0.1:%u: %s; forward another port",
                            forward->host_port, strerror(errno));
     }
@@ -191,7 +178,7 @@ struct sl_gateway *sl_gateway_open(struct sl_port *port, struct sl_error *error)
         return NULL;
     }
     gateway->port = port;
-    if (load_library(gateway, error) && start_router(gateway, system, error) &&
+    if (load_library(error) && start_router(gateway, system, error) &&
         forward_ports(gateway, system, error))
         return gateway;
     sl_gateway_close(gateway);
@@ -201,7 +188,7 @@ struct sl_gateway *sl_gateway_open(struct sl_port *port, struct sl_error *error)
 void sl_gateway_close(struct sl_gateway *gateway)
 {
     if (gateway && gateway->slirp)
-        gateway->destroy(gateway->slirp);
+        library.slirp_cleanup(gateway->slirp);
     free(gateway);
 }
 
@@ -209,7 +196,7 @@ bool sl_gateway_take(struct sl_gateway *gateway, const uint8_t *frame, size_t le
 {
     bool is_its_own = memcmp(frame, address_prefix, sizeof address_prefix) == 0;
     if (is_its_own || frame[0] & GROUP_BIT)
-        gateway->input(gateway->slirp, frame, (int)length);
+        library.slirp_input(gateway->slirp, frame, (int)length);
     return is_its_own;
 }
 
@@ -219,7 +206,7 @@ void sl_gateway_watch(struct sl_gateway *gateway, struct sl_host_watch *watch)
 {
     uint32_t milliseconds = UINT32_MAX;
     size_t others = watch->count;
-    gateway->list_files(gateway->slirp, &milliseconds, add_file, watch);
+    library.slirp_pollfds_fill(gateway->slirp, &milliseconds, add_file, watch);
     if (watch->count == others)
         sl_gateway_notice(gateway, watch);
     else
@@ -228,5 +215,5 @@ void sl_gateway_watch(struct sl_gateway *gateway, struct sl_host_watch *watch)
 
 void sl_gateway_notice(struct sl_gateway *gateway, const struct sl_host_watch *watch)
 {
-    gateway->serve_files(gateway->slirp, false, events_of, (void *)watch);
+    library.slirp_pollfds_poll(gateway->slirp, false, events_of, (void *)watch);
 }
