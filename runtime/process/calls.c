@@ -26,12 +26,13 @@ static const struct sl_call *find_call(const char *name)
 {
     static const struct sl_call unsupported = {"", serve_nothing, 0};
     static const struct sl_call *const lists[] = {
-        other_calls,        sl_child_calls,    sl_clock_calls,    sl_clone_calls,
-        sl_directory_calls, sl_epoll_calls,    sl_event_calls,    sl_exec_calls,
-        sl_file_calls,      sl_futex_calls,    sl_identity_calls, sl_lock_calls,
-        sl_mapping_calls,   sl_pipe_calls,     sl_poll_calls,     sl_scheduling_calls,
-        sl_signal_calls,    sl_socket_calls,   sl_status_calls,   sl_terminal_calls,
-        sl_timer_calls,     sl_transfer_calls,
+        other_calls,       sl_attribute_calls,  sl_child_calls,     sl_clock_calls,
+        sl_clone_calls,    sl_copy_calls,       sl_directory_calls, sl_epoll_calls,
+        sl_event_calls,    sl_exec_calls,       sl_file_calls,      sl_futex_calls,
+        sl_identity_calls, sl_limit_calls,      sl_listing_calls,   sl_lock_calls,
+        sl_mapping_calls,  sl_pipe_calls,       sl_poll_calls,      sl_prctl_calls,
+        sl_random_calls,   sl_scheduling_calls, sl_signal_calls,    sl_socket_calls,
+        sl_status_calls,   sl_terminal_calls,   sl_timer_calls,     sl_transfer_calls,
     };
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++)
         for (const struct sl_call *call = lists[i]; call->name; call++)

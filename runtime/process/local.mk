@@ -1,4 +1,5 @@
 libsimloom_a_SOURCES += \
+	runtime/process/attributes.c \
 	runtime/process/calls.c \
 	runtime/process/children.c \
 	runtime/process/clocks.c \
@@ -6,6 +7,7 @@ libsimloom_a_SOURCES += \
 	runtime/process/clone.c \
 	runtime/process/confinement.c \
 	runtime/process/confinement.h \
+	runtime/process/copies.c \
 	runtime/process/descriptors.c \
 	runtime/process/descriptors.h \
 	runtime/process/directories.c \
@@ -31,6 +33,9 @@ libsimloom_a_SOURCES += \
 	runtime/process/inodes.h \
 	runtime/process/kernel.c \
 	runtime/process/kernel.h \
+	runtime/process/limits.c \
+	runtime/process/limits.h \
+	runtime/process/listings.c \
 	runtime/process/loader.c \
 	runtime/process/loader.h \
 	runtime/process/locks.c \
@@ -45,10 +50,13 @@ libsimloom_a_SOURCES += \
 	runtime/process/pipes.h \
 	runtime/process/poll.c \
 	runtime/process/poll.h \
+	runtime/process/prctl.c \
 	runtime/process/procfs.c \
 	runtime/process/procfs_tasks.c \
 	runtime/process/pseudo_files.c \
 	runtime/process/pseudo_files.h \
+	runtime/process/random.c \
+	runtime/process/random.h \
 	runtime/process/scheduler.c \
 	runtime/process/scheduler.h \
 	runtime/process/scheduling.c \

@@ -4,6 +4,7 @@
 
 #include "process/image.h"
 #include "process/loader.h"
+#include "process/random.h"
 #include "process/state.h"
 
 enum {

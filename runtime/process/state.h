@@ -55,11 +55,13 @@ struct sl_binding {
 };
 
 /* Each file's calls. A list ends with an empty entry. */
-extern const struct sl_call sl_child_calls[], sl_clock_calls[], sl_clone_calls[],
-    sl_directory_calls[], sl_epoll_calls[], sl_event_calls[], sl_exec_calls[], sl_file_calls[],
-    sl_futex_calls[], sl_identity_calls[], sl_lock_calls[], sl_mapping_calls[], sl_pipe_calls[],
-    sl_poll_calls[], sl_scheduling_calls[], sl_signal_calls[], sl_socket_calls[], sl_status_calls[],
-    sl_terminal_calls[], sl_timer_calls[], sl_transfer_calls[];
+extern const struct sl_call sl_attribute_calls[], sl_child_calls[], sl_clock_calls[],
+    sl_clone_calls[], sl_copy_calls[], sl_directory_calls[], sl_epoll_calls[], sl_event_calls[],
+    sl_exec_calls[], sl_file_calls[], sl_futex_calls[], sl_identity_calls[], sl_limit_calls[],
+    sl_listing_calls[], sl_lock_calls[], sl_mapping_calls[], sl_pipe_calls[], sl_poll_calls[],
+    sl_prctl_calls[], sl_random_calls[], sl_scheduling_calls[], sl_signal_calls[],
+    sl_socket_calls[], sl_status_calls[], sl_terminal_calls[], sl_timer_calls[],
+    sl_transfer_calls[];
 
 struct sl_kernel {
     struct sl_machine *machine;

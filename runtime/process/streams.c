@@ -7,6 +7,7 @@
 #include "process/memory_files.h"
 #include "process/pipes.h"
 #include "process/pseudo_files.h"
+#include "process/random.h"
 #include "process/state.h"
 #include "profile/watch.h"
 

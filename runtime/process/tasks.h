@@ -3,9 +3,11 @@
 #define SIMLOOM_PROCESS_TASKS_H
 
 #include <sys/queue.h>
+#include <sys/resource.h>
 #include <sys/types.h>
 
 #include "process/identity.h"
+#include "process/limits.h"
 #include "process/scheduler.h"
 #include "process/signals.h"
 #include "process/timers.h"
