@@ -44,6 +44,7 @@ struct variable {
     struct type type;
     const struct value *definition; /* its first value, if that is known */
     bool assigned;                  /* it may have another */
+    bool is_pc;                     /* a predictor's parameter that is always the jump's address */
 };
 
 enum primitive {

@@ -90,6 +90,9 @@ static const char *describe_undefined(const struct object *object, size_t index,
             object->arena,
             ".hole = SL_HOLE_FIELD, .bit = %u, .width = %u, .is_signed = %u, .scale = %u", bit,
             width, is_signed, scale);
+    if (sscanf(name, "sl_hole_pc_%u_%u", &bit, &width) == 2)
+        return arena_format(object->arena, ".hole = SL_HOLE_PC, .bit = %u, .width = %u, .scale = 1",
+                            bit, width);
     if (!object->declared[index])
         text_line(object->out, "extern const char outside_%zu[] __asm__(\"%s\");", index, name);
     object->declared[index] = true;

@@ -15,10 +15,26 @@ static const char *local_type(unsigned width)
 
 static void write_actions(const struct body_writer *writer, action_list actions, bool last);
 
+/* The target, if ACTIONS are just a jump. */
+static const struct value *only_jump(action_list actions)
+{
+    const struct value *value = actions.count == 1 ? actions.items[0]->value : NULL;
+    return value && value->kind == VALUE_PRIMITIVE && value->primitive == PRIMITIVE_JUMP
+               ? value->arguments.items[0]
+               : NULL;
+}
+
 static void write_if(const struct body_writer *writer, const struct action *action, bool last)
 {
     struct text *out = writer->out;
-    text_line(out, "if (%s) {", emit_value(out->arena, writer->dialect, action->value));
+    const char *condition = emit_value(out->arena, writer->dialect, action->value);
+    const struct value *target = action->otherwise.count ? NULL : only_jump(action->body);
+    if (target) {
+        text_line(out, "SL_JUMP_IF(%s, %s);", condition,
+                  emit_value(out->arena, writer->dialect, target));
+        return;
+    }
+    text_line(out, "if (%s) {", condition);
     write_actions(writer, action->body, last);
     while (action->otherwise.count == 1 && action->otherwise.items[0]->kind == ACTION_IF) {
         action = action->otherwise.items[0];

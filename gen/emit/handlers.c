@@ -70,16 +70,16 @@ static void write_mode_header(struct emitter *emitter, struct part part)
     text_line(out, "#define SL_HAS_CONTEXTS %d", machine->isa->translate != NULL);
     text_line(out, "#define SL_RECORDS %d", set == SL_HANDLERS_RECORD);
     if (set != SL_HANDLERS_CACHE || machine->ignores_jumps) {
-        text_line(out, "#define SL_PREDICT(...) ((void)0)");
+        text_line(out, "#define SL_PREDICT(...) false");
     } else if (predictors_are_inlined(machine)) {
         emit_include(emitter, "predictors.h");
         text_line(out, "#define SL_PREDICT(cpu, ...) \\\n"
                        "    sl_predict(cpu, sl_predictor_state(cpu, sizeof(struct isa_state)), "
                        "__VA_ARGS__)");
     } else {
-        text_line(out,
-                  "void machine_predict(struct sl_cpu *, unsigned, unsigned, uint64_t, uint64_t, "
-                  "bool, uint64_t);\n#define SL_PREDICT machine_predict");
+        text_line(
+            out, "void machine_predict(struct sl_cpu *, unsigned, unsigned, uint64_t, uint64_t, "
+                 "bool, uint64_t);\n#define SL_PREDICT(...) (machine_predict(__VA_ARGS__), false)");
     }
     text_line(out, "#define SL_MODE(name) %s_##name", part.name);
     write_side(emitter, "DATA", machine->hierarchy.data, set);

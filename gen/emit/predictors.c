@@ -1,4 +1,5 @@
 /* Writes the predictors: a header that handlers can inline, and their entry for the runtime. */
+#include "behaviour/effects.h"
 #include "emit/parts.h"
 
 /* Above this weight, a copy in every handler with a branch would take too long to compile. */
@@ -7,10 +8,11 @@
 static const struct role {
     const char *prefix, *member, *macro;
     const char *learning_parameters;
+    bool sees_pc;
 } roles[PREDICTOR_ROLES] = {
-    {"direction_", "direction", "SL_HAS_DIRECTION_PREDICTOR", "uint64_t pc, uint64_t taken"},
-    {"target_", "targets", "SL_HAS_TARGET_BUFFER", "uint64_t pc, uint64_t target"},
-    {"return_", "returns", "SL_HAS_RETURN_STACK", "uint64_t address"},
+    {"direction_", "direction", "SL_HAS_DIRECTION_PREDICTOR", "uint64_t pc, uint64_t taken", true},
+    {"target_", "targets", "SL_HAS_TARGET_BUFFER", "uint64_t pc, uint64_t target", true},
+    {"return_", "returns", "SL_HAS_RETURN_STACK", "uint64_t address", false},
 };
 
 bool predictors_are_inlined(const struct machine *machine)
@@ -22,6 +24,37 @@ bool predictors_are_inlined(const struct machine *machine)
                           ? machine->predictors[role]->hooks[i]->weight
                           : 0;
     return weight <= MAX_INLINED_WEIGHT;
+}
+
+static void follow_calls(const struct value *value)
+{
+    for (size_t i = 0; value && i < value->arguments.count; i++) {
+        const struct value *argument = value->arguments.items[i];
+        follow_calls(argument);
+        if (value->kind == VALUE_CALL &&
+            !(argument->kind == VALUE_VARIABLE && argument->variable->is_pc))
+            value->function->parameters.items[i]->is_pc = false;
+    }
+}
+
+static void follow_action(const struct action *action, SL_UNUSED void *context)
+{
+    follow_calls(action->target);
+    follow_calls(action->value);
+}
+
+/* Finds the parameters that have the hooks' first in every call. Callers come after callees. */
+static void find_pc(const struct predictor *predictor)
+{
+    function_list functions = predictor->component->behaviour.functions;
+    FOR_EACH (function, functions) {
+        bool is_hook = function == predictor->hooks[0] || function == predictor->hooks[1];
+        FOR_EACH (parameter, function->parameters)
+            parameter->is_pc = !parameter->assigned && parameter->type.flavour == FLAVOUR_PLAIN &&
+                               (!is_hook || parameter == function->parameters.items[0]);
+    }
+    for (size_t i = functions.count; i-- > 0;)
+        effects_visit(functions.items[i]->body, follow_action, NULL);
 }
 
 static void write_predictor(struct text *out, const struct role *role,
@@ -36,6 +69,8 @@ static void write_predictor(struct text *out, const struct role *role,
         .random = "&cpu->random",
     };
     text_line(out, "/* %s */", emit_origin(out->arena, predictor->component->declaration->name));
+    if (role->sees_pc)
+        find_pc(predictor);
     emit_state(out, tag, behaviour);
     emit_functions(out, &dialect, behaviour);
     if (!predictor->hooks[1])
@@ -48,7 +83,7 @@ static void write_header(struct emitter *emitter)
     struct predictor *const *predictors = emitter->machine->predictors;
     emit_begin(emitter, "predictors.h", "The state and the code of the branch predictors");
     struct text *out = emitter->out;
-    text_line(out, "#include \"simloom/bits.h\"\n#include \"simloom/cpu.h\"\n");
+    text_line(out, "#include \"simloom/jumps.h\"\n");
     for (size_t role = 0; role < PREDICTOR_ROLES; role++) {
         text_line(out, "#define %s %d\n", roles[role].macro, predictors[role] != NULL);
         if (predictors[role])

@@ -147,11 +147,30 @@ static struct phrase write_sum(const struct writer *writer, const struct value *
     return COMPOUND("%s + %s", term(writer, a), term(writer, b));
 }
 
+/* WIDTH bits of VALUE from FIRST up, if those are bits of a jump's address. */
+static struct phrase write_pc_bits(const struct writer *writer, const struct value *value,
+                                   unsigned first, unsigned width)
+{
+    if (value->kind == VALUE_OPERATION && value->operation == OP_SHIFT_RIGHT &&
+        value->arguments.items[1]->kind == VALUE_CONSTANT &&
+        value->arguments.items[1]->constant < NARROW) {
+        first += value->arguments.items[1]->constant;
+        value = value->arguments.items[0];
+    }
+    if (value->kind != VALUE_VARIABLE || !value->variable->is_pc || !width ||
+        first + width > value->type.width)
+        return (struct phrase){0};
+    return SIMPLE("SL_PC_BITS(%s, %u, %u)", value->variable->symbol, first, width);
+}
+
 static struct phrase write_slice(const struct writer *writer, const struct value *value)
 {
     const struct value *a = value->arguments.items[0];
     unsigned width = value->type.width;
-    struct phrase phrase = write(writer, a);
+    struct phrase phrase = write_pc_bits(writer, a, value->low, width);
+    if (phrase.text)
+        return phrase;
+    phrase = write(writer, a);
     if (value->low)
         phrase = COMPOUND("%s >> %u", bracket(writer, phrase), value->low);
     if (a->type.width > NARROW && width <= NARROW)
@@ -256,7 +275,21 @@ static struct phrase write_operation(const struct writer *writer, const struct v
     }
 }
 
-/* An index wraps around. A write to the zero register goes to a spare one after the last. */
+/* An index wraps around. */
+static struct phrase write_index(const struct writer *writer, const struct value *index,
+                                 uint64_t size)
+{
+    struct phrase phrase =
+        write_pc_bits(writer, index, 0, size & (size - 1) ? 0 : __builtin_ctzll(size));
+    if (phrase.text)
+        return phrase;
+    phrase = write(writer, index);
+    return index->kind != VALUE_CONSTANT && sl_ones(index->type.width) >= size
+               ? COMPOUND("%s %% %" PRIu64, bracket(writer, phrase), size)
+               : phrase;
+}
+
+/* A write to the zero register goes to a spare one after the last. */
 static const char *write_element(const struct writer *writer, const struct value *value,
                                  bool written)
 {
@@ -266,9 +299,7 @@ static const char *write_element(const struct writer *writer, const struct value
     for (size_t i = 0; i < value->arguments.count; i++) {
         const struct value *index = value->arguments.items[i];
         uint64_t size = storage->dimensions.items[i];
-        struct phrase phrase = write(writer, index);
-        if (index->kind != VALUE_CONSTANT && sl_ones(index->type.width) >= size)
-            phrase = COMPOUND("%s %% %" PRIu64, bracket(writer, phrase), size);
+        struct phrase phrase = write_index(writer, index, size);
         if (storage->has_high_pairs)
             phrase = COMPOUND("%s ^ 1", bracket(writer, phrase));
         if (written && storage->has_zero &&

@@ -27,6 +27,7 @@ struct sl_splicer {
 struct copy {
     const struct sl_template *template;
     const struct sl_op *op;
+    uint64_t pc;
     uintptr_t holes[SL_HOLE_ADDRESS];
 };
 
@@ -72,11 +73,11 @@ void sl_splicer_clear(struct sl_splicer *splicer)
     splicer->used = BLOCK_ALIGNMENT;
 }
 
-static uint64_t read_field(const struct sl_op *op, const struct sl_patch *patch)
+static uint64_t read_field(const struct copy *copy, const struct sl_patch *patch)
 {
-    const char *word = (const char *)op + patch->bit / 64 * sizeof(uint64_t);
-    uint64_t bits;
-    memcpy(&bits, word, sizeof bits);
+    uint64_t bits = copy->pc;
+    if (patch->hole == SL_HOLE_FIELD)
+        memcpy(&bits, (const char *)copy->op + patch->bit / 64 * sizeof bits, sizeof bits);
     bits >>= patch->bit % 64;
     return (patch->is_signed ? (uint64_t)sl_signed(bits, patch->width)
                              : sl_low(bits, patch->width)) *
@@ -86,7 +87,7 @@ static uint64_t read_field(const struct sl_op *op, const struct sl_patch *patch)
 static void fill(const struct copy *copy, const struct sl_patch *patch)
 {
     uintptr_t place = copy->holes[patch->part] + patch->at;
-    uint64_t value = patch->hole == SL_HOLE_FIELD     ? read_field(copy->op, patch)
+    uint64_t value = patch->hole >= SL_HOLE_FIELD     ? read_field(copy, patch)
                      : patch->hole == SL_HOLE_ADDRESS ? (uintptr_t)patch->address
                                                       : copy->holes[patch->hole];
     value += patch->addend - (patch->relative ? place : 0);
@@ -117,12 +118,13 @@ static const struct sl_template *template_of(const struct sl_splicer *splicer,
     return own->code[SL_PART_MAIN] ? own : &splicer->handlers->templates[SL_TEMPLATE_DIVERT];
 }
 
-static struct copy plan(const struct sl_template *template, const struct sl_op *op, uintptr_t main,
-                        uintptr_t side)
+static struct copy plan(const struct sl_template *template, const struct sl_op *op,
+                        const struct sl_op_note *note, uintptr_t main, uintptr_t side)
 {
     uintptr_t leave = side + template->size[SL_PART_SIDE];
     return (struct copy){template,
                          op,
+                         note->pc,
                          {
                              [SL_HOLE_MAIN] = main,
                              [SL_HOLE_SIDE] = side,
@@ -154,14 +156,14 @@ void sl_splice(struct sl_splicer *splicer, struct sl_op *ops, const struct sl_op
     uintptr_t main = (uintptr_t)splicer->memory + splicer->used, side = main + main_size;
     splicer->used += size;
     for (size_t i = 0; ops + i < end; i += notes[i].slots) {
-        struct copy copy = plan(template_of(splicer, &notes[i]), &ops[i], main, side);
+        struct copy copy = plan(template_of(splicer, &notes[i]), &ops[i], &notes[i], main, side);
         place(&copy);
         ops[i].handler = (sl_handler *)main;
         notes[i].side = side - (uintptr_t)splicer->memory;
         main = copy.holes[SL_HOLE_NEXT];
         side = copy.holes[SL_HOLE_LEAVE];
         if (notes[i].jumps) {
-            copy = plan(leave, &ops[i], side, side + leave->size[SL_PART_MAIN]);
+            copy = plan(leave, &ops[i], &notes[i], side, side + leave->size[SL_PART_MAIN]);
             place(&copy);
             side += leave_size;
         }
@@ -179,7 +181,7 @@ void sl_splicer_link(const struct sl_splicer *splicer, const struct sl_op *origi
 {
     if (!note->side)
         return;
-    struct copy copy = plan(template_of(splicer, note), origin, (uintptr_t)origin->handler,
+    struct copy copy = plan(template_of(splicer, note), origin, note, (uintptr_t)origin->handler,
                             (uintptr_t)splicer->memory + note->side);
     if (target && (uintptr_t)target->handler - (uintptr_t)splicer->memory < CAPACITY)
         copy.holes[SL_HOLE_LINK] = (uintptr_t)target->handler;

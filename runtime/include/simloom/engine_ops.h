@@ -70,6 +70,15 @@ SL_EXIT_HANDLER(delayed, cpu->slot_target, false)
 SL_EXIT_HANDLER(delayed_indirect, cpu->slot_target, true)
 SL_EXIT_HANDLER(far, site->pc, true)
 
+/* Makes a direct jump for spliced code, which gives the op's slots in SPARE. */
+SL_HANDLER(transfer)
+{
+    SL_ENTER()
+    if (sl_transfer(&thread, sl_op_site(op, spare), target, false, false) == SL_FLOW_LEAVE)
+        SL_GO_TO(SL_MODE(leave));
+    SL_DISPATCH();
+}
+
 SL_HANDLER(run_leg)
 {
     SL_ENTER()

@@ -2,8 +2,12 @@
 #ifndef SIMLOOM_JUMPS_H
 #define SIMLOOM_JUMPS_H
 
+#include "simloom/bits.h"
 #include "simloom/cpu.h"
 #include "simloom/isa.h"
+
+/* How a predictor takes bits of the jump's address. In a template they are a constant. */
+#define SL_PC_BITS(pc, first, width) sl_low((pc) >> (first), width)
 
 enum sl_branch_flag {
     SL_BRANCH_TAKEN = 0x01,
@@ -49,14 +53,17 @@ SL_INLINE void sl_record_jump(struct sl_cpu *cpu, struct sl_bpc_record jump, uin
     next->retired = retired;
 }
 
-/* For the files of a mode. LEFT is what the budget would be if the block ended with this jump. */
+/* For the files of a mode. LEFT is what the budget would be if the block ended with this jump.
+ * Gives what sl_predict does. */
 #define SL_NOTE_JUMP(cpu, traits, linkage, pc, next_pc, taken, target, left)                       \
-    do {                                                                                           \
+    ({                                                                                             \
+        bool surprises_ = false;                                                                   \
         if (SL_RECORDS)                                                                            \
             sl_record_jump(cpu, sl_jump_record(traits, linkage, pc, next_pc, taken, target),       \
                            (cpu)->record.budget_end - (left));                                     \
         else                                                                                       \
-            SL_PREDICT(cpu, traits, linkage, pc, next_pc, taken, target);                          \
-    } while (0)
+            surprises_ = SL_PREDICT(cpu, traits, linkage, pc, next_pc, taken, target);             \
+        surprises_;                                                                                \
+    })
 
 #endif

@@ -25,6 +25,7 @@ enum sl_hole {
     SL_HOLE_HANDLER, /* the op's ordinary handler */
     SL_HOLE_ADDRESS, /* `address` */
     SL_HOLE_FIELD,   /* `width` bits of the op from `bit` up, times `scale` */
+    SL_HOLE_PC,      /* the same of its pc */
 };
 
 struct sl_patch {

@@ -64,6 +64,17 @@ SL_INLINE void sl_jump(struct sl_step *step, uint64_t target)
     step->target = target;
 }
 
+/* A quick step does not branch here. GCC would merge that with the engine's test of `taken`, and
+ * lose the engine's hint about which way to lay out first. */
+SL_INLINE void sl_jump_if(struct sl_step *step, bool condition, uint64_t target)
+{
+    if ((step->quick && !step->taken) || condition)
+        step->target = target;
+    step->taken |= condition;
+}
+
+#define SL_JUMP_IF(condition, target) sl_jump_if(step, condition, target)
+
 SL_INLINE void sl_annul(struct sl_step *step)
 {
     step->annulled = true;

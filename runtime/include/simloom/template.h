@@ -34,6 +34,23 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
         field_;                                                                                    \
     })
 
+/* The target is worked out only if it is needed, and in the register that passes it on. */
+#undef SL_JUMP_IF
+#define SL_JUMP_IF(condition, target)                                                              \
+    if (SL_LIKELY(condition)) {                                                                    \
+        __asm__("movabsq $sl_hole_pc_0_64, %0" : "=d"(step->pc));                                  \
+        sl_jump(step, target);                                                                     \
+    }
+
+#undef SL_PC_BITS
+#define SL_PC_BITS(pc, first, width)                                                               \
+    ({                                                                                             \
+        uint64_t bits_ = sl_low((pc) >> (first), width);                                           \
+        if ((width) < 32)                                                                          \
+            __asm__("movl $sl_hole_pc_%c1_%c2, %k0" : "=r"(bits_) : "i"(first), "i"(width));       \
+        bits_;                                                                                     \
+    })
+
 #define SL_BIT_OF(name)                                                                            \
     (8 * (offsetof(struct sl_op, operands) + offsetof(__typeof__(*operands), name)))
 #define SL_WIDTH_OF(name) (8 * sizeof operands->name)
@@ -125,26 +142,32 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
 #define SL_NEXT() SL_EXIT(sl_hole_next, SL_ANYTHING(), SL_ANYTHING())
 #define SL_DIVERT(handler) SL_EXIT(handler, SL_ADDRESS(sl_hole_op), SL_ANYTHING())
 
-/* Charges the budget and leaves the block for DESTINATION. */
+/* Charges the budget and leaves the block for DESTINATION. The
+ * subtraction is made to wait for the entry's offset, so that nothing comes between it and its
+ * test. */
 #define SL_TRANSFER(slots, traits, destination)                                                    \
     do {                                                                                           \
         uint64_t target_ = destination;                                                            \
+        uint64_t at_ = (traits)&SL_INDIRECT                                                        \
+                           ? sl_opaque(SL_JUMP_INDEX(cpu, target_) * sizeof *cpu->jumps)           \
+                           : 0;                                                                    \
         bool stops_;                                                                               \
         __asm__("subq $" SL_HOLE ", %0"                                                            \
                 : "+r"(budget), "=@ccs"(stops_)                                                    \
-                : SL_HOLE_OF(SL_SITE_BIT(slots, retired), 8, 0, 1));                               \
-        const struct sl_jump_entry *entry_ = SL_JUMP_ENTRY(cpu, target_);                          \
-        if (stops_ || ((traits)&SL_INDIRECT && entry_->pc != target_)) {                           \
-            SL_EXIT(sl_hole_leave, SL_ANYTHING(), target_);                                        \
+                : SL_HOLE_OF(SL_SITE_BIT(slots, retired), 8, 0, 1), "ri"(at_));                    \
+        if (!stops_ && !((traits)&SL_INDIRECT))                                                    \
+            SL_EXIT(sl_hole_link, SL_ANYTHING(), target_);                                         \
+        if (!stops_ && SL_AT(&cpu->jumps->pc, at_) == target_) {                                   \
+            const struct sl_op *next_ = SL_AT(&cpu->jumps->op, at_);                               \
+            SL_EXIT(next_->handler, next_, SL_ANYTHING());                                         \
         }                                                                                          \
-        if ((traits)&SL_INDIRECT)                                                                  \
-            SL_EXIT(entry_->op->handler, entry_->op, SL_ANYTHING());                               \
-        SL_EXIT(sl_hole_link, SL_ANYTHING(), target_);                                             \
+        SL_EXIT(sl_hole_leave, SL_ANYTHING(), target_);                                            \
     } while (0)
 
 /* Defines the template of an operation whose quick step can be abandoned without harm. A taken
  * jump is called likely so that it comes first, and the code ends by going on to the next op. */
 #define SL_TEMPLATE(name, traits)                                                                  \
+    SL_COLD SL_HANDLER(transfer);                                                                  \
     SL_COLD SL_HANDLER(careful_##name);                                                            \
     SL_HANDLER(template_##name)                                                                    \
     {                                                                                              \
@@ -159,9 +182,12 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
             SL_DIVERT(SL_MODE(careful_##name));                                                    \
         }                                                                                          \
         clock = step.clock;                                                                        \
-        if ((traits)&SL_JUMPS && SL_LIKELY(step.taken)) {                                          \
-            SL_NOTE_JUMP(cpu, traits, SL_SITE(slots, linkage), step.pc, step.next_pc, true,        \
-                         step.target, budget - SL_SITE(slots, retired));                           \
+        if ((traits)&SL_JUMPS && step.taken) {                                                     \
+            if (SL_NOTE_JUMP(cpu, traits, SL_SITE(slots, linkage), step.pc, step.next_pc, true,    \
+                             step.target, budget - SL_SITE(slots, retired))) {                     \
+                SL_TAIL_CALL SL_MODE(transfer)((const struct sl_op *)SL_ADDRESS(sl_hole_op), cpu,  \
+                                               step.target, slots, budget, clock);                 \
+            }                                                                                      \
             if (!((traits)&SL_DELAYED))                                                            \
                 SL_TRANSFER(slots, traits, step.target);                                           \
         } else if ((traits)&SL_JUMPS) {                                                            \
