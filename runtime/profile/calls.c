@@ -18,9 +18,12 @@ struct frame {
 };
 
 /* A thread. Its counts are its `base` plus those of its core, while it has one. The arc of a call
- * that is under way has had the thread's counts at its start taken off. */
+ * that is under way has had the thread's counts at its start taken off. Most calls have no
+ * miss, so that part of the counts is taken off only when it is about to change. */
 struct sl_strand {
     struct sl_buffer frames;
+    size_t room;   /* the size up to which those can grow as they are */
+    size_t booked; /* and that of the ones that have had all their counts taken off */
     struct sl_watched_core *core;
     struct sl_whole_leg *leg, *delayed;
     struct sl_site_counts *latest;
@@ -38,29 +41,63 @@ static struct frame *frame_at(const struct sl_strand *strand, size_t depth)
     return (struct frame *)strand->frames.bytes + depth;
 }
 
-/* Adds SIGN times the counts of a thread that is running to those of an arc. */
-SL_INLINE void book(const struct sl_watch *watch, const struct sl_strand *strand,
-                    struct sl_arc *arc, int64_t sign)
+/* These two add SIGN times the counts of a thread that is running to those of an arc. The first has
+ * the part that always grows, and the second the part that changes only with a miss or a pause. */
+
+SL_INLINE void book_progress(const struct sl_strand *strand, struct sl_arc *arc, int64_t sign)
 {
-    const struct sl_watched_core *core = strand->core;
-    const struct sl_branch_counters *jumps = &core->cpu->branches;
+    const struct sl_branch_counters *jumps = &strand->core->cpu->branches;
     const int64_t own[SL_FIRST_MISS_EVENT] = {strand->retired,
-                                              sl_meter_cycles(core, strand->retired),
+                                              sl_meter_plain_cycles(strand->core, strand->retired),
                                               jumps->mispredicted, jumps->target_mispredicted};
 #pragma GCC unroll 4
     for (unsigned i = 0; i < SL_FIRST_MISS_EVENT; i++)
-        arc->counts[i] += sign * (int64_t)sl_opaque(own[i] + strand->base[i]);
-    for (unsigned i = SL_FIRST_MISS_EVENT, end = watch->events.count; i < end; i++)
-        arc->counts[i] += sign * (int64_t)sl_opaque(core->misses[i] + strand->base[i]);
+        arc->counts[i] = sl_opaque(arc->counts[i] + sign * own[i]);
+}
+
+static void book_rest(const struct sl_watch *watch, const struct sl_strand *strand,
+                      struct sl_arc *arc, int64_t sign)
+{
+    for (unsigned i = 0, end = watch->events.count; i < end; i++)
+        arc->counts[i] += sign * (strand->core->misses[i] + strand->base[i]);
+}
+
+void sl_calls_catch_up(const struct sl_watch *watch, const struct sl_watched_core *core)
+{
+    struct sl_strand *strand = core->strand;
+    for (; strand && strand->booked < strand->frames.size; strand->booked += sizeof(struct frame))
+        book_rest(watch, strand, frame_at(strand, strand->booked / sizeof(struct frame))->arc, -1);
+}
+
+/* There must be room for it. */
+SL_INLINE void push(struct sl_strand *strand, struct frame frame)
+{
+    *(struct frame *)(strand->frames.bytes + strand->frames.size) = frame;
+    strand->frames.size += sizeof frame;
+    frame.arc->calls++;
+    book_progress(strand, frame.arc, -1);
+}
+
+SL_INLINE const struct frame *top_of(const struct sl_strand *strand)
+{
+    return (const struct frame *)(strand->frames.bytes + strand->frames.size) - 1;
+}
+
+SL_INLINE void pop(const struct sl_watch *watch, struct sl_strand *strand)
+{
+    struct sl_arc *arc = top_of(strand)->arc;
+    strand->frames.size -= sizeof(struct frame);
+    book_progress(strand, arc, 1);
+    if (strand->booked > strand->frames.size) {
+        strand->booked = strand->frames.size;
+        book_rest(watch, strand, arc, 1);
+    }
 }
 
 SL_INLINE void return_to(const struct sl_watch *watch, struct sl_strand *strand, size_t depth)
 {
-    for (const struct frame *frame = frame_at(strand, depth),
-                            *end = frame_at(strand, depth_of(strand));
-         frame < end; frame++)
-        book(watch, strand, frame->arc, 1);
-    strand->frames.size = depth * sizeof(struct frame);
+    while (strand->frames.size > depth * sizeof(struct frame))
+        pop(watch, strand);
 }
 
 SL_INLINE void follow_return(const struct sl_watch *watch, struct sl_strand *strand,
@@ -77,8 +114,9 @@ SL_INLINE void follow_return(const struct sl_watch *watch, struct sl_strand *str
 }
 
 SL_INLINE void follow_call(struct sl_legs *legs, struct sl_strand *strand,
-                           struct sl_whole_leg *jump, const struct sl_function *callee)
+                           struct sl_whole_leg *jump, const struct sl_whole_leg *to)
 {
+    const struct sl_function *callee = to->members[0].site->function;
     struct sl_watch *watch = legs->watch;
     const struct sl_site_counts *from = jump->members[jump->count - 1].site;
     struct sl_arc *arc = jump->latest_arc;
@@ -90,31 +128,29 @@ SL_INLINE void follow_call(struct sl_legs *legs, struct sl_strand *strand,
         arc->to = callee;
         jump->latest_arc = arc;
     }
+    jump->usual_callee = sl_leg_only_jumps(jump, SL_BRANCH_CALL) ? to : NULL;
     size_t depth = depth_of(strand);
     struct frame frame = {arc, jump->fall_through, 0};
     if (!(jump->flags & SL_BRANCH_CALL))
         frame.jumps = 1 + (depth ? frame_at(strand, depth - 1)->jumps : 0);
     if (depth == DEEPEST_STACK || frame.jumps > MOST_JUMPS_IN_A_ROW)
         return_to(watch, strand, depth == DEEPEST_STACK ? 0 : depth - 1);
-    if (strand->frames.size + sizeof frame > strand->frames.capacity) {
+    if (strand->frames.size >= strand->room) {
         if (!sl_pool_append(&watch->pool, &strand->frames, NULL, sizeof frame))
             return;
-    } else {
-        strand->frames.size += sizeof frame;
+        strand->frames.size -= sizeof frame;
+        strand->room =
+            sl_lesser(strand->frames.capacity / sizeof frame, DEEPEST_STACK) * sizeof frame;
     }
-    *frame_at(strand, depth_of(strand) - 1) = frame;
-    book(watch, strand, arc, -1);
-    arc->calls++;
+    push(strand, frame);
 }
 
-void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired)
+static SL_OUT_OF_LINE void follow(struct sl_watch *watch, struct sl_whole_leg *from,
+                                  const struct sl_whole_leg *to)
 {
-    struct sl_watch *watch = cpu->machine->watch;
     struct sl_strand *strand = watch->current->strand;
-    struct sl_whole_leg *from = (struct sl_whole_leg *)cpu->leg, *to = (struct sl_whole_leg *)next;
-    if (!strand || !from->count || !to->count)
+    if (!from->count || !to->count)
         return;
-    strand->retired = retired;
     if (from->in_slot && strand->delayed)
         from = strand->delayed;
     strand->delayed = to->in_slot ? from : NULL;
@@ -126,9 +162,29 @@ void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired)
     if (from->flags & SL_BRANCH_RETURN)
         follow_return(watch, strand, from, target->pc);
     if (from->flags & SL_BRANCH_CALL ||
-        (!(from->flags & SL_BRANCH_RETURN) && from->leg.function != next->function &&
+        (!(from->flags & SL_BRANCH_RETURN) && from->leg.function != to->leg.function &&
          (target->site->address == function->address || !function->has_symbol)))
-        follow_call(watch->legs, strand, from, function);
+        follow_call(watch->legs, strand, from, to);
+}
+
+/* A call that goes where it did last and has room on the stack, and a return from the latest call,
+ * are nearly all that there is. They are followed here, with no register to save. */
+void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired)
+{
+    struct sl_watch *watch = cpu->machine->watch;
+    struct sl_strand *strand = watch->current->strand;
+    struct sl_whole_leg *from = (struct sl_whole_leg *)cpu->leg, *to = (struct sl_whole_leg *)next;
+    sl_leg_count(cpu, next);
+    if (!strand)
+        return;
+    strand->retired = retired;
+    if (from->usual_callee == to && strand->frames.size < strand->room)
+        push(strand, (struct frame){from->latest_arc, from->fall_through, 0});
+    else if (from->only_returns && strand->frames.size && top_of(strand)->return_pc == to->start &&
+             !top_of(strand)->jumps)
+        pop(watch, strand);
+    else
+        follow(watch, from, to);
 }
 
 static void part_from_core(const struct sl_watch *watch, struct sl_strand *strand)
@@ -175,6 +231,7 @@ void sl_calls_pause(struct sl_legs *legs, struct sl_watched_core *core)
 {
     struct sl_cpu *cpu = core->cpu;
     const struct sl_whole_leg *leg = (struct sl_whole_leg *)cpu->leg;
+    sl_calls_catch_up(legs->watch, core);
     if (core->strand && leg->count)
         core->strand->latest = leg->members[leg->count - 1].site;
     if (cpu->machine->trap.raised)
@@ -203,8 +260,10 @@ void sl_calls_settle(struct sl_legs *legs)
     const struct sl_events *events = &legs->watch->events;
     SL_EACH_IN_MAP (struct sl_strand, strand, &legs->strands) {
         int64_t now[SL_MOST_EVENTS] = {0};
-        if (strand->core)
+        if (strand->core) {
+            sl_calls_catch_up(legs->watch, strand->core);
             sl_meter_read(legs->watch, strand->core, now);
+        }
         sl_counts_add(events, now, strand->base, 1);
         for (size_t i = 0; i < depth_of(strand); i++)
             sl_counts_add(events, frame_at(strand, i)->arc->counts, now, 1);

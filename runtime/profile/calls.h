@@ -17,6 +17,9 @@ struct sl_arc {
 void sl_calls_resume(struct sl_legs *legs, struct sl_watched_core *core);
 void sl_calls_pause(struct sl_legs *legs, struct sl_watched_core *core);
 
+/* Call it before the `misses` of a core that is running change. */
+void sl_calls_catch_up(const struct sl_watch *watch, const struct sl_watched_core *core);
+
 /* The last instruction of the leg that the core was in last, or NULL. */
 struct sl_site_counts *sl_calls_latest_site(const struct sl_watched_core *core);
 

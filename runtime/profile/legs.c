@@ -106,8 +106,10 @@ struct sl_leg *sl_legs_find(struct sl_legs *legs, const struct sl_leg_draft *dra
                                   .flags = draft->flags,
                                   .is_delayed = draft->is_delayed,
                                   .in_slot = draft->in_slot,
+                                  .start = draft->members[0].pc,
                                   .end = draft->end,
                                   .fall_through = draft->fall_through};
+        leg->only_returns = sl_leg_only_jumps(leg, SL_BRANCH_RETURN);
         memcpy(leg->members, draft->members, size);
     }
     return leg ? &leg->leg : &legs->idle->leg;
@@ -121,10 +123,7 @@ void sl_legs_step(struct sl_legs *legs, struct sl_machine *node)
     sl_leg_draft_start(&draft, cpu->in_slot);
     sl_leg_draft_add(&draft, node, cpu->pc,
                      sl_fetch(node, cpu->pc, &fetched) ? &fetched.decoded : NULL);
-    struct sl_leg *leg = sl_legs_find(legs, &draft);
-    if (sl_leg_needs_link(cpu, leg))
-        sl_leg_link(cpu, leg, cpu->instructions);
-    sl_leg_enter(cpu, leg);
+    sl_leg_enter(cpu, sl_legs_find(legs, &draft), cpu->instructions);
 }
 
 void sl_legs_cut(struct sl_cpu *cpu, uint64_t pc)

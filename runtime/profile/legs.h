@@ -33,11 +33,21 @@ struct sl_whole_leg {
     struct sl_leg leg;
     unsigned count;
     uint8_t flags; /* those of enum sl_branch_flag that its jump has */
-    bool is_delayed, in_slot;
-    uint64_t end, fall_through;
-    struct sl_arc *latest_arc; /* see calls.c */
+    bool is_delayed, in_slot, only_returns;
+    uint64_t start, end, fall_through;
+
+    /* Of the latest call that it made: see calls.c. */
+    struct sl_arc *latest_arc;
+    const struct sl_whole_leg *usual_callee; /* or NULL */
+
     struct sl_leg_member members[];
 };
+
+/* Whether it ends with a call, or with a return, that is nothing else and has no delay slot. */
+static inline bool sl_leg_only_jumps(const struct sl_whole_leg *leg, enum sl_branch_flag flag)
+{
+    return !leg->is_delayed && !leg->in_slot && (leg->flags & ~SL_BRANCH_INDIRECT) == flag;
+}
 
 struct sl_leg_draft {
     unsigned count;

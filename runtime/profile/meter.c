@@ -56,6 +56,8 @@ SL_INLINE void charge(struct sl_watch *watch, int64_t *misses, const struct culp
     if (watch->events.count > watch->events.first_filter)
         sl_events_filter(&watch->events, misses, core->number, culprit->pc, address);
 
+    sl_calls_catch_up(watch, core);
+
     int64_t spare[SL_MOST_EVENTS];
     int64_t *site = culprit->site ? culprit->site->counts : NULL;
     int64_t *object = watch->objects ? sl_objects_counts(watch->objects, core->cpu, address) : NULL;
@@ -152,7 +154,7 @@ void sl_meter_catch_up(struct sl_watched_core *core)
 {
     const struct sl_cpu *cpu = core->cpu;
     int64_t cycles = sl_cpu_cycles(cpu) - sl_core_of(cpu)->carried_cycles -
-                     sl_meter_cycles(core, cpu->instructions);
+                     sl_meter_plain_cycles(core, cpu->instructions) - core->misses[SL_EVENT_CYCLES];
     struct sl_site_counts *site = sl_calls_latest_site(core);
     core->misses[SL_EVENT_CYCLES] += cycles;
     if (site)
@@ -165,7 +167,7 @@ void sl_meter_read(const struct sl_watch *watch, const struct sl_watched_core *c
     const struct sl_cpu *cpu = core->cpu;
     memcpy(counts, core->misses, sl_counts_size(&watch->events));
     counts[SL_EVENT_INSTRUCTIONS] = cpu->instructions;
-    counts[SL_EVENT_CYCLES] = sl_meter_cycles(core, cpu->instructions);
+    counts[SL_EVENT_CYCLES] += sl_meter_plain_cycles(core, cpu->instructions);
     counts[SL_EVENT_MISPREDICTED] = cpu->branches.mispredicted;
     counts[SL_EVENT_TARGET_MISPREDICTED] = cpu->branches.target_mispredicted;
 }

@@ -19,12 +19,11 @@ void sl_meter_fetch(struct sl_watch *watch, uint64_t line);
  * timed mode those are what the pipeline has made of it. */
 void sl_meter_catch_up(struct sl_watched_core *core);
 
-/* The cycles of a core that has RETIRED so many instructions. */
-static inline int64_t sl_meter_cycles(const struct sl_watched_core *core, uint64_t retired)
+/* The cycles of a core that has RETIRED so many instructions, but for those in its `misses`. */
+static inline int64_t sl_meter_plain_cycles(const struct sl_watched_core *core, uint64_t retired)
 {
     const struct sl_branch_counters *jumps = &core->cpu->branches;
-    return core->misses[SL_EVENT_CYCLES] + retired +
-           (jumps->mispredicted + jumps->target_mispredicted) * core->mispredict_penalty;
+    return retired + (jumps->mispredicted + jumps->target_mispredicted) * core->mispredict_penalty;
 }
 
 /* The core's counts from some time in the past, so only their differences have a meaning. It must

@@ -176,12 +176,39 @@ SL_INLINE uint64_t sl_sink_zero(uint64_t number, uint64_t zero, uint64_t count)
         least_;                                                                                    \
     })
 
+#ifdef __AVX2__
+/* For a multiple of four times, each with its index in the low SHIFT bits. Positive doubles have
+ * the order of their bits, and with 2^60 added none is subnormal or a NaN, so no flag is raised. */
+SL_INLINE uint64_t sl_earliest_by_fours(const uint64_t *times, uint64_t count, unsigned shift)
+{
+    typedef uint64_t __attribute__((vector_size(32), aligned(8), may_alias)) four_times;
+    typedef double __attribute__((vector_size(32))) four_keys;
+    typedef double __attribute__((vector_size(16))) two_keys;
+    typedef uint64_t __attribute__((vector_size(16))) two_times;
+    four_keys least;
+#pragma GCC unroll 16
+    for (uint64_t i = 0; i < count; i += 4) {
+        uint64_t tag = (UINT64_C(1) << 60) + i;
+        four_keys keys = (four_keys)((*(const four_times *)&times[i] << shift) +
+                                     (four_times){tag, tag + 1, tag + 2, tag + 3});
+        least = i ? __builtin_ia32_minpd256(least, keys) : keys;
+    }
+    two_keys two =
+        __builtin_ia32_minpd((two_keys){least[0], least[1]}, (two_keys){least[2], least[3]});
+    return ((two_times)__builtin_ia32_minpd(two, (two_keys){two[1], two[0]}))[0];
+}
+#endif
+
 /* The same for times, without a branch: a time leaves room to carry its index in the low bits. */
 SL_INLINE uint64_t sl_index_of_earliest(const uint64_t *times, uint64_t count)
 {
     if (count > 64)
         return SL_INDEX_OF_MIN(times, count);
     uint64_t scale = count <= 8 ? 8 : 64;
+#ifdef __AVX2__
+    if (count % 4 == 0)
+        return sl_earliest_by_fours(times, count, __builtin_ctzll(scale)) % scale;
+#endif
     uint64_t least[2] = {times[0] * scale, UINT64_MAX};
 #pragma GCC unroll 16
     for (uint64_t i = 1; i < count; i++) {

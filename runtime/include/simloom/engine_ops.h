@@ -83,11 +83,18 @@ SL_HANDLER(run_leg)
 {
     SL_ENTER()
     const struct sl_leg_op *own = (const struct sl_leg_op *)op;
-    if (sl_leg_needs_link(cpu, own->leg))
-        sl_leg_link(cpu, own->leg, cpu->record.budget_end - budget + own->earlier);
-    sl_leg_enter(cpu, own->leg);
+    sl_leg_enter(cpu, own->leg, cpu->record.budget_end - budget + own->earlier);
     thread.op += SL_LEG_SLOTS;
     SL_DISPATCH();
+}
+
+/* For spliced code, which gives the leg in TARGET, the block's earlier instructions in SPARE and
+ * the code to go on with in OP. */
+SL_HANDLER(link_and_resume)
+{
+    SL_ENTER()
+    sl_leg_link(cpu, (struct sl_leg *)target, cpu->record.budget_end - budget + spare);
+    SL_GO_TO((sl_handler *)op);
 }
 
 /* native_glue.h has this one. */

@@ -23,7 +23,7 @@ struct sl_leg_op {
 };
 
 /* Follows the call, the return or the jump to another function by which the core comes to NEXT,
- * with so many instructions RETIRED. */
+ * with so many instructions RETIRED, and enters that. */
 void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired);
 
 SL_INLINE bool sl_leg_needs_link(const struct sl_cpu *cpu, const struct sl_leg *next)
@@ -43,10 +43,18 @@ SL_INLINE void sl_leg_change(struct sl_cpu *cpu, struct sl_leg *next)
     cpu->leg = next;
 }
 
-SL_INLINE void sl_leg_enter(struct sl_cpu *cpu, struct sl_leg *next)
+SL_INLINE void sl_leg_count(struct sl_cpu *cpu, struct sl_leg *next)
 {
     sl_leg_change(cpu, next);
     next->entries++;
+}
+
+SL_INLINE void sl_leg_enter(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired)
+{
+    if (sl_leg_needs_link(cpu, next))
+        sl_leg_link(cpu, next, retired);
+    else
+        sl_leg_count(cpu, next);
 }
 
 #endif

@@ -242,14 +242,16 @@ SL_COLD sl_handler sl_hole_leave, sl_hole_link_aside;
     SL_EXIT_TEMPLATE(delayed, cpu->slot_target, 0)                                                 \
     SL_EXIT_TEMPLATE(delayed_indirect, cpu->slot_target, SL_INDIRECT)                              \
     SL_EXIT_TEMPLATE(far, SL_SITE(SL_OP_SLOTS(0, SL_USES_PC), pc), SL_INDIRECT)                    \
-    SL_COLD SL_HANDLER(run_leg);                                                                   \
+    SL_COLD SL_HANDLER(link_and_resume);                                                           \
     SL_HANDLER(template_leg)                                                                       \
     {                                                                                              \
         struct sl_leg *leg = (void *)SL_FIELD(8 * offsetof(struct sl_leg_op, leg), 64, 0, 1);      \
         if (sl_leg_needs_link(cpu, leg)) {                                                         \
-            SL_DIVERT(SL_MODE(run_leg));                                                           \
+            SL_TAIL_CALL SL_MODE(link_and_resume)(                                                 \
+                (const struct sl_op *)SL_ADDRESS(sl_hole_next), cpu, (uintptr_t)leg,               \
+                SL_FIELD(8 * offsetof(struct sl_leg_op, earlier), 8, 0, 1), budget, clock);        \
         }                                                                                          \
-        sl_leg_enter(cpu, leg);                                                                    \
+        sl_leg_count(cpu, leg);                                                                    \
         SL_NEXT();                                                                                 \
     }                                                                                              \
     SL_HANDLER(divert_template)                                                                    \

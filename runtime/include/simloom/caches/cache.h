@@ -133,6 +133,9 @@ SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, struct sl_o
     sl_count(shape->levels, &sl_counters(shape, own)->writebacks, was_dirty);
     if (sl_is_exclusive(shape->next) && evicted)
         sl_pass_line(shape, own, evicted - 1, SL_ACCESS_VICTIM | (was_dirty ? SL_ACCESS_WRITE : 0));
+    else if (!shape->next && shape != shape->levels->boundary)
+        sl_count(shape->levels, &sl_counters(shape, own)->passed[1],
+                 was_dirty & shape->counts_passed);
     else if (was_dirty)
         sl_pass_line(shape, own, evicted - 1, SL_ACCESS_WRITE);
     if (SL_MAY_BE_COHERENT)

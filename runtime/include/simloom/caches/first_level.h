@@ -121,6 +121,20 @@ SL_INLINE uint64_t sl_rights(const struct sl_levels *levels, uint64_t page_tag)
     return levels->has_devices || !page_tag ? page_tag : UINT64_MAX;
 }
 
+/* As sl_readable_page and sl_writable_page, for a machine that may have no lender or contexts. */
+SL_INLINE const struct sl_stc_entry *sl_data_page(const struct sl_levels *levels,
+                                                  struct sl_cpu *cpu, uint64_t address,
+                                                  unsigned size, bool write)
+{
+    const struct sl_stc_entry *page =
+        &(levels->cores > 1 ? cpu->lender : cpu)->pages[sl_page_index(address)];
+    uint64_t tag = (write ? page->write_tag : page->read_tag) |
+                   (levels->has_devices ? cpu->other_contexts : 0);
+    if (SL_LIKELY(tag == sl_stc_tag(address, SL_PAGE_SHIFT)))
+        return page;
+    return write ? sl_page_for_write(cpu, address, size) : sl_page_for_read(cpu, address);
+}
+
 /* A load or store that the STC did not cover. The data is fetched at once from where the last such
  * access suggests, since translating the address can miss in the host's caches too. */
 SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu *cpu,
@@ -130,8 +144,7 @@ SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu 
     struct sl_own_caches *own = cpu->caches;
     __builtin_prefetch((const void *)(address + cpu->last_host_offset));
     sl_warm_next(side->cache, own, address);
-    const struct sl_stc_entry *page =
-        write ? sl_writable_page(cpu, address, size) : sl_readable_page(cpu, address);
+    const struct sl_stc_entry *page = sl_data_page(levels, cpu, address, size, write);
     uint8_t *host = (uint8_t *)(address + page->host_offset);
     if (levels->has_devices && SL_UNLIKELY(page->physical_offset & SL_UNCACHED))
         return host;

@@ -37,9 +37,10 @@ SL_INLINE struct sl_tlb_way sl_tlb_probe(const struct sl_cache_shape *shape,
     const uint64_t *tags = SL_WAYS(uint64_t, shape, own, tags, set);
     const uint32_t *spaces = SL_WAYS(uint32_t, shape, own, spaces, set);
     uint64_t way = sl_find_way(tags, shape->ways, tag);
-    while (way < shape->ways &&
-           (tags[way] != tag || (spaces[way] != own->cpu->space && spaces[way] != SL_EVERY_SPACE)))
-        way++;
+    while (way < shape->ways && SL_UNLIKELY(spaces[way] != own->cpu->space) &&
+           spaces[way] != SL_EVERY_SPACE)
+        while (++way < shape->ways && tags[way] != tag)
+            continue;
     return (struct sl_tlb_way){set, way};
 }
 
@@ -124,6 +125,7 @@ SL_INLINE struct sl_tlb_way sl_tlb_fill(const struct sl_cache_shape *shape,
 {
     struct sl_translation found = shape->next ? shape->next->translate(own, address, purpose)
                                               : sl_tlb_walk(shape->levels, own, address, purpose);
+    found.global &= shape->levels->has_devices;
     unsigned shift = shape->large_pages ? found.shift : shape->line_shift;
     struct sl_tlb_way place = {.set = (address >> shift) % shape->sets};
     place.way = sl_choose_way(shape, own, context, place.set);

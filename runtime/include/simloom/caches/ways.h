@@ -6,20 +6,25 @@
 
 #define SL_WAYS_AT_ONCE 32
 
-/* The first of a few WAYS with TAG, or WAYS. It has no branch for the host to mispredict. */
+/* The first of a few WAYS with TAG, or WAYS. Which it is costs the host no branch. */
 SL_INLINE uint64_t sl_find_among(const uint64_t *tags, uint64_t ways, uint64_t tag)
 {
-#ifdef __AVX2__
+#if defined __AVX2__ && defined __BMI__
     typedef uint64_t __attribute__((vector_size(32), aligned(8), may_alias)) four_tags;
     typedef double __attribute__((vector_size(32))) four_lanes;
     if (ways % 4 == 0) {
-        uint64_t matches = UINT64_C(1) << ways;
+        uint64_t matches = 0;
 #pragma GCC unroll 8
         for (uint64_t way = 0; way < ways; way += 4) {
             four_lanes equal = (four_lanes)(*(const four_tags *)&tags[way] == tag);
-            matches |= (uint64_t)__builtin_ia32_movmskpd256(equal) << way;
+            matches |= (uint64_t)(unsigned)__builtin_ia32_movmskpd256(equal) << way;
         }
-        return __builtin_ctzll(matches);
+        if (!matches)
+            return ways;
+        uint64_t first = __builtin_ia32_tzcnt_u64(matches);
+        if (first >= ways)
+            __builtin_unreachable();
+        return first;
     }
 #endif
     uint64_t found = ways;
