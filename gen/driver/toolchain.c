@@ -19,7 +19,7 @@
 #define COMMON_FLAGS                                                                               \
     "-std=gnu11 -O2 -w -pipe -fno-pie -fno-stack-protector -fno-tree-vectorize "                   \
     "-fno-asynchronous-unwind-tables" HOST_FLAGS
-#define GCC_FLAGS " -fno-crossjumping -fno-tree-tail-merge"
+#define GCC_FLAGS " -fno-crossjumping -fno-tree-tail-merge -fno-partial-inlining"
 
 /* A template is cut out as a section, and must refer to no table of its own addresses. Code that is
  * hoisted above a guest's branch would cost saved registers on both ways. */

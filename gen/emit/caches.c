@@ -96,7 +96,7 @@ static entry_list inner_entries(struct arena *arena, const struct hierarchy *hie
 
 static void write_function(struct text *out, const char *signature, const char *body)
 {
-    text_line(out, "static %s\n{\n%s\n}\n", signature, body);
+    text_line(out, "SL_WHOLE %s\n{\n%s\n}\n", signature, body);
 }
 
 static unsigned levels_below(const struct cache *cache)
@@ -108,13 +108,13 @@ static void write_upkeep(struct text *out, const struct machine *machine)
 {
     cache_list caches = machine->hierarchy.caches;
     text_line(out,
-              "static void dma(void *storage, uint64_t address, uint64_t length, bool write)\n{");
+              "SL_WHOLE void dma(void *storage, uint64_t address, uint64_t length, bool write)\n{");
     for (size_t level = caches.count; machine_has_dma(machine) && level-- > 0;)
         FOR_EACH (cache, caches)
             if (levels_below(cache) == level && !cache->is_tlb)
                 text_line(out, "sl_cache_dma(&shape_%s, storage, address, length, write);",
                           cache->symbol);
-    text_line(out, "}\n\nstatic void flush_tlbs(" OWN ", const struct sl_tlb_flush *flush)\n{");
+    text_line(out, "}\n\nSL_WHOLE void flush_tlbs(" OWN ", const struct sl_tlb_flush *flush)\n{");
     FOR_EACH (cache, caches)
         if (cache->is_tlb)
             text_line(out, "sl_tlb_flush(&shape_%s, own, flush);", cache->symbol);

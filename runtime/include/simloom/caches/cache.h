@@ -5,20 +5,20 @@
 #include "simloom/caches/sample.h"
 #include "simloom/caches/ways.h"
 
-SL_INLINE bool sl_is_exclusive(const struct sl_cache_shape *shape)
+SL_MODEL bool sl_is_exclusive(const struct sl_cache_shape *shape)
 {
     return shape && shape->inclusion == SL_EXCLUSIVE;
 }
 
 /* The number of the line of coherence that LINE is part of. */
-SL_INLINE uint64_t sl_unit_of(const struct sl_cache_shape *shape, uint64_t line)
+SL_MODEL uint64_t sl_unit_of(const struct sl_cache_shape *shape, uint64_t line)
 {
     return line >> (shape->levels->interconnect->unit_shift - shape->line_shift);
 }
 
 /* Data that leaves a core's own caches is a message. */
-SL_INLINE void sl_count_write(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                              uint64_t line)
+SL_MODEL void sl_count_write(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                             uint64_t line)
 {
     if (shape->counts_passed)
         sl_count(shape->levels, &sl_counters(shape, own)->passed[1], true);
@@ -30,8 +30,8 @@ SL_INLINE void sl_count_write(const struct sl_cache_shape *shape, struct sl_own_
 }
 
 /* Reads or writes all of LINE in the next level. Gives whether it has come dirty. */
-SL_INLINE bool sl_pass_line(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t line, unsigned access)
+SL_MODEL bool sl_pass_line(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t line, unsigned access)
 {
     const struct sl_cache_shape *next = shape->next;
     if (access & SL_ACCESS_WRITE)
@@ -46,8 +46,8 @@ SL_INLINE bool sl_pass_line(const struct sl_cache_shape *shape, struct sl_own_ca
     return sl_is_exclusive(next) && dirty;
 }
 
-SL_INLINE void sl_write_through(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                uint64_t address, unsigned access)
+SL_MODEL void sl_write_through(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                               uint64_t address, unsigned access)
 {
     uint64_t line = address >> shape->line_shift;
     if (access & SL_ACCESS_WHOLE_LINE) {
@@ -60,16 +60,16 @@ SL_INLINE void sl_write_through(const struct sl_cache_shape *shape, struct sl_ow
         shape->next->access(own, address, SL_ACCESS_WRITE | (access & kept));
 }
 
-SL_INLINE void sl_write_back(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                             uint64_t line)
+SL_MODEL void sl_write_back(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                            uint64_t line)
 {
     sl_count(shape->levels, &sl_counters(shape, own)->writebacks, true);
     sl_pass_line(shape, own, line, SL_ACCESS_WRITE);
 }
 
 /* Gets LINE for an ACCESS that has missed. Gives whether it has come dirty. */
-SL_INLINE bool sl_read_below(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                             uint64_t line, unsigned access)
+SL_MODEL bool sl_read_below(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                            uint64_t line, unsigned access)
 {
     if (access & SL_ACCESS_WHOLE_LINE ||
         (shape == shape->levels->boundary && access & SL_ACCESS_SUPPLIED)) {
@@ -89,24 +89,24 @@ SL_INLINE bool sl_read_below(const struct sl_cache_shape *shape, struct sl_own_c
 }
 
 /* Tells the protocol that LINE, whose state was STATE, has left the cache. */
-SL_INLINE void sl_depart(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                         uint64_t line, unsigned state)
+SL_MODEL void sl_depart(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                        uint64_t line, unsigned state)
 {
     const struct sl_levels *levels = shape->levels;
     if (state && (levels->coherent_count > 1 || levels->interconnect->has_directory))
         levels->settle(own, sl_unit_of(shape, line), state);
 }
 
-SL_INLINE unsigned sl_state_in(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                               uint64_t set, uint64_t way)
+SL_MODEL unsigned sl_state_in(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                              uint64_t set, uint64_t way)
 {
     return shape->states ? SL_WAYS(uint8_t, shape, own, states, set)[way] : 0;
 }
 
 /* Brings in LINE and gives its way. The victim goes down after the read, as from a write buffer. */
-SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                 const struct sl_policy_context *context, uint64_t line,
-                                 unsigned access)
+SL_MODEL uint64_t sl_cache_fill(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                const struct sl_policy_context *context, uint64_t line,
+                                unsigned access)
 {
     access &= ~SL_ACCESS_TAKES_DIRT;
     access |= shape->write_back && sl_is_exclusive(shape->next) ? SL_ACCESS_TAKES_DIRT : 0;
@@ -144,8 +144,8 @@ SL_INLINE uint64_t sl_cache_fill(const struct sl_cache_shape *shape, struct sl_o
 }
 
 /* Shows the prefetcher an access that the processor waits for, where the search gave WAY. */
-SL_INLINE void sl_train(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                        const struct sl_policy_context *context, uint64_t address, uint64_t way)
+SL_MODEL void sl_train(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                       const struct sl_policy_context *context, uint64_t address, uint64_t way)
 {
     void *state = SL_PART(char, shape, own, prefetcher);
     bool *prefetched =
@@ -161,8 +161,8 @@ SL_INLINE void sl_train(const struct sl_cache_shape *shape, struct sl_own_caches
     }
 }
 
-SL_INLINE void sl_write_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t address, unsigned access, uint64_t way)
+SL_MODEL void sl_write_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t address, unsigned access, uint64_t way)
 {
     uint64_t set = (address >> shape->line_shift) % shape->sets;
     if (shape->write_back && (shape->write_allocate || way < shape->ways))
@@ -171,8 +171,8 @@ SL_INLINE void sl_write_way(const struct sl_cache_shape *shape, struct sl_own_ca
         sl_write_through(shape, own, address, access);
 }
 
-SL_INLINE enum sl_line_event sl_event_for(const struct sl_cache_shape *shape, unsigned access,
-                                          uint64_t way)
+SL_MODEL enum sl_line_event sl_event_for(const struct sl_cache_shape *shape, unsigned access,
+                                         uint64_t way)
 {
     return way < shape->ways                                    ? SL_LINE_HIT
            : access & SL_ACCESS_WRITE && !shape->write_allocate ? SL_LINE_PASSED
@@ -180,8 +180,8 @@ SL_INLINE enum sl_line_event sl_event_for(const struct sl_cache_shape *shape, un
 }
 
 /* Models one access at time NOW, where the search gave WAY. Gives what it would give afterwards. */
-SL_INLINE uint64_t sl_cache_access(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                   uint64_t address, unsigned access, uint64_t now, uint64_t way)
+SL_MODEL uint64_t sl_cache_access(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                  uint64_t address, unsigned access, uint64_t now, uint64_t way)
 {
     struct sl_policy_context context = sl_context_at(shape, own, now);
     uint64_t line = address >> shape->line_shift;
@@ -208,7 +208,7 @@ SL_INLINE uint64_t sl_cache_access(const struct sl_cache_shape *shape, struct sl
 }
 
 /* The time of a cache that has no clock in the CPU, once its counters have the event. */
-SL_INLINE uint64_t sl_own_time(const struct sl_cache_shape *shape, struct sl_own_caches *own)
+SL_MODEL uint64_t sl_own_time(const struct sl_cache_shape *shape, struct sl_own_caches *own)
 {
     const struct sl_cache_counters *counters = sl_counters(shape, own);
     return counters->accesses + (shape->prefetcher ? counters->prefetches : 0);
@@ -225,8 +225,8 @@ sl_classified_access(const struct sl_cache_shape *shape, struct sl_own_caches *o
 }
 
 /* An access to a cache below the first level that is not exclusive. */
-SL_INLINE bool sl_lower_access(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                               uint64_t address, unsigned access)
+SL_MODEL bool sl_lower_access(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                              uint64_t address, unsigned access)
 {
     if (SL_UNLIKELY(own->classifies) && !(access & SL_ACCESS_NOTED))
         return sl_classified_access(shape, own, address, access);

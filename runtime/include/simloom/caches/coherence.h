@@ -22,8 +22,8 @@
 
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-SL_INLINE unsigned sl_state_of(const struct sl_levels *levels, struct sl_own_caches *own,
-                               uint64_t unit)
+SL_MODEL unsigned sl_state_of(const struct sl_levels *levels, struct sl_own_caches *own,
+                              uint64_t unit)
 {
     SL_EACH_HELD (shape, line, set, way, levels, own, unit)
         if (sl_state_in(shape, own, set, way))
@@ -32,8 +32,8 @@ SL_INLINE unsigned sl_state_of(const struct sl_levels *levels, struct sl_own_cac
 }
 
 /* Gives STATE to the lines of UNIT that the core holds. With none, the unit has been evicted. */
-SL_INLINE void sl_settle(const struct sl_levels *levels, struct sl_own_caches *own, uint64_t unit,
-                         unsigned state)
+SL_MODEL void sl_settle(const struct sl_levels *levels, struct sl_own_caches *own, uint64_t unit,
+                        unsigned state)
 {
     bool held = false;
     SL_EACH_HELD (shape, line, set, way, levels, own, unit) {
@@ -44,16 +44,16 @@ SL_INLINE void sl_settle(const struct sl_levels *levels, struct sl_own_caches *o
         sl_directory_evict(own, unit, state);
 }
 
-SL_INLINE void sl_write_unit(const struct sl_levels *levels, struct sl_own_caches *own,
-                             uint64_t unit)
+SL_MODEL void sl_write_unit(const struct sl_levels *levels, struct sl_own_caches *own,
+                            uint64_t unit)
 {
     SL_EACH_PART (line, levels->boundary, unit, levels->interconnect->unit_shift)
         sl_pass_line(levels->boundary, own, line, SL_ACCESS_WRITE);
 }
 
 /* Makes the core's lines of UNIT clean, and gives whether any was dirty. */
-SL_INLINE bool sl_clean_unit(const struct sl_levels *levels, struct sl_own_caches *own,
-                             uint64_t unit, bool counts)
+SL_MODEL bool sl_clean_unit(const struct sl_levels *levels, struct sl_own_caches *own,
+                            uint64_t unit, bool counts)
 {
     bool any = false;
     SL_EACH_HELD (shape, line, set, way, levels, own, unit) {
@@ -64,8 +64,8 @@ SL_INLINE bool sl_clean_unit(const struct sl_levels *levels, struct sl_own_cache
     return any;
 }
 
-SL_INLINE void sl_change_state(const struct sl_levels *levels, struct sl_own_caches *own,
-                               uint64_t unit, unsigned state)
+SL_MODEL void sl_change_state(const struct sl_levels *levels, struct sl_own_caches *own,
+                              uint64_t unit, unsigned state)
 {
     SL_EACH_HELD (shape, line, set, way, levels, own, unit) {
         if (state) {
@@ -80,8 +80,8 @@ SL_INLINE void sl_change_state(const struct sl_levels *levels, struct sl_own_cac
 }
 
 /* Lets the core of OTHER answer the request of the core of OWN. */
-SL_INLINE void sl_answer(const struct sl_levels *levels, struct sl_own_caches *own,
-                         struct sl_own_caches *other, struct sl_transaction *transaction)
+SL_MODEL void sl_answer(const struct sl_levels *levels, struct sl_own_caches *own,
+                        struct sl_own_caches *other, struct sl_transaction *transaction)
 {
     const struct sl_protocol *protocol = levels->protocol;
     uint64_t unit = transaction->unit, bit = UINT64_C(1) << other->core;
@@ -109,8 +109,8 @@ SL_INLINE void sl_answer(const struct sl_levels *levels, struct sl_own_caches *o
 }
 
 /* The other cores that may hold UNIT, by the filters of a bus. */
-SL_INLINE uint64_t sl_listeners(const struct sl_levels *levels, struct sl_own_caches *own,
-                                uint64_t unit)
+SL_MODEL uint64_t sl_listeners(const struct sl_levels *levels, struct sl_own_caches *own,
+                               uint64_t unit)
 {
     uint64_t cores = 0;
     SL_EACH_SHAPE (i, levels->coherent_count)
@@ -119,8 +119,8 @@ SL_INLINE uint64_t sl_listeners(const struct sl_levels *levels, struct sl_own_ca
     return cores & ~(UINT64_C(1) << own->core);
 }
 
-SL_INLINE void sl_count_request(const struct sl_levels *levels, struct sl_own_caches *own,
-                                const struct sl_rule *rule, bool waited, bool supplied)
+SL_MODEL void sl_count_request(const struct sl_levels *levels, struct sl_own_caches *own,
+                               const struct sl_rule *rule, bool waited, bool supplied)
 {
     const struct sl_interconnect *interconnect = levels->interconnect;
     struct sl_coherence_counters *counters = &own->coherence;
@@ -131,8 +131,8 @@ SL_INLINE void sl_count_request(const struct sl_levels *levels, struct sl_own_ca
 }
 
 /* Sends a request, and gives whether the line counts as shared afterwards. */
-SL_INLINE bool sl_send(const struct sl_levels *levels, struct sl_own_caches *own,
-                       struct sl_transaction *transaction)
+SL_MODEL bool sl_send(const struct sl_levels *levels, struct sl_own_caches *own,
+                      struct sl_transaction *transaction)
 {
     bool has_directory = levels->interconnect->has_directory;
     bool for_sharers = levels->protocol->for_sharers >> transaction->rule->request & 1;
@@ -146,8 +146,8 @@ SL_INLINE bool sl_send(const struct sl_levels *levels, struct sl_own_caches *own
 }
 
 /* Follows the table for an ACCESS to a unit that the core has in STATE. */
-SL_INLINE struct sl_grant sl_acquire(const struct sl_levels *levels, struct sl_own_caches *own,
-                                     uint64_t unit, unsigned state, unsigned access)
+SL_MODEL struct sl_grant sl_acquire(const struct sl_levels *levels, struct sl_own_caches *own,
+                                    uint64_t unit, unsigned state, unsigned access)
 {
     struct sl_grant grant = {.state = state};
     const struct sl_rule *rule;
@@ -166,8 +166,8 @@ SL_INLINE struct sl_grant sl_acquire(const struct sl_levels *levels, struct sl_o
 }
 
 /* After the access, keeps or passes on the changes that the core has made or taken over. */
-SL_INLINE void sl_discharge(const struct sl_levels *levels, struct sl_own_caches *own,
-                            uint64_t unit, struct sl_grant grant)
+SL_MODEL void sl_discharge(const struct sl_levels *levels, struct sl_own_caches *own, uint64_t unit,
+                           struct sl_grant grant)
 {
     bool owes = grant.has_dirt;
     if (grant.writes_back) {
@@ -185,8 +185,8 @@ SL_INLINE void sl_discharge(const struct sl_levels *levels, struct sl_own_caches
 }
 
 /* sl_acquire, but quick for a miss on a bus that no other core would answer. */
-SL_INLINE struct sl_grant sl_ask(const struct sl_levels *levels, struct sl_own_caches *own,
-                                 uint64_t unit, unsigned state, unsigned access)
+SL_MODEL struct sl_grant sl_ask(const struct sl_levels *levels, struct sl_own_caches *own,
+                                uint64_t unit, unsigned state, unsigned access)
 {
     const struct sl_rule *rule = &levels->protocol->rules[0][access & SL_ACCESS_WRITE];
     if (state || levels->interconnect->has_directory || rule->actions ||
@@ -196,16 +196,16 @@ SL_INLINE struct sl_grant sl_ask(const struct sl_levels *levels, struct sl_own_c
     return (struct sl_grant){.state = rule->next[0]};
 }
 
-SL_INLINE bool sl_is_writable(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                              uint64_t set, uint64_t way)
+SL_MODEL bool sl_is_writable(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                             uint64_t set, uint64_t way)
 {
     return !shape->states ||
            shape->levels->protocol->writable >> sl_state_in(shape, own, set, way) & 1;
 }
 
 /* sl_cache_access for an access that enters the hierarchy at this cache. */
-SL_INLINE uint64_t sl_enter(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t address, unsigned access, uint64_t now)
+SL_MODEL uint64_t sl_enter(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t address, unsigned access, uint64_t now)
 {
     const struct sl_levels *levels = shape->levels;
     uint64_t line = address >> shape->line_shift, set = line % shape->sets;

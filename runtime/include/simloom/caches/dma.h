@@ -5,8 +5,8 @@
 
 #include "simloom/caches/cache.h"
 
-SL_INLINE void sl_line_dma(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                           uint64_t line, bool write)
+SL_MODEL void sl_line_dma(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                          uint64_t line, bool write)
 {
     uint64_t set = line % shape->sets, way = sl_find_line(shape, own, line);
     if (way == shape->ways)
@@ -23,8 +23,8 @@ SL_INLINE void sl_line_dma(const struct sl_cache_shape *shape, struct sl_own_cac
     sl_depart(shape, own, line, state);
 }
 
-SL_INLINE void sl_cache_dma(const struct sl_cache_shape *shape, void *shared, uint64_t address,
-                            uint64_t length, bool write)
+SL_MODEL void sl_cache_dma(const struct sl_cache_shape *shape, void *shared, uint64_t address,
+                           uint64_t length, bool write)
 {
     uint64_t last = (address + length - 1) >> shape->line_shift;
     for (unsigned core = 0; core < (shape->shared ? 1 : shape->levels->cores); core++)

@@ -17,8 +17,8 @@ struct sl_pass {
 };
 
 /* Starts the host's own misses on the next level's set together, before any is waited for. */
-SL_INLINE void sl_warm_next(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t address)
+SL_MODEL void sl_warm_next(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t address)
 {
     if (!shape || !shape->next)
         return;
@@ -30,7 +30,7 @@ SL_INLINE void sl_warm_next(const struct sl_cache_shape *shape, struct sl_own_ca
 }
 
 /* Starts the host's misses on a data cache and its STC entries, for a core whose turn begins. */
-SL_INLINE void sl_warm_host(const struct sl_side *side, const struct sl_cpu *cpu)
+SL_MODEL void sl_warm_host(const struct sl_side *side, const struct sl_cpu *cpu)
 {
     const struct sl_cache_shape *shape = side->cache;
     if (!shape || shape->shared || shape->sets * shape->ways > SL_MOST_WARMED_LINES)
@@ -43,9 +43,9 @@ SL_INLINE void sl_warm_host(const struct sl_side *side, const struct sl_cpu *cpu
 }
 
 /* Models an access to SIZE bytes at a first-level cache, at time NOW unless the cache is shared. */
-SL_INLINE void sl_pass_cache(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
-                             uint64_t physical, unsigned size, bool write, uint64_t now,
-                             struct sl_pass *pass)
+SL_MODEL void sl_pass_cache(const struct sl_cache_shape *shape, struct sl_cpu *cpu,
+                            uint64_t physical, unsigned size, bool write, uint64_t now,
+                            struct sl_pass *pass)
 {
     struct sl_own_caches *own = cpu->caches;
     if (!shape || !sl_is_sampled(&shape->levels->sample, own, physical))
@@ -72,8 +72,8 @@ SL_INLINE void sl_pass_cache(const struct sl_cache_shape *shape, struct sl_cpu *
 }
 
 /* A walk reads the page tables through the data cache. */
-SL_INLINE void sl_read_table(const struct sl_levels *levels, struct sl_own_caches *own,
-                             uint64_t address, unsigned size)
+SL_MODEL void sl_read_table(const struct sl_levels *levels, struct sl_own_caches *own,
+                            uint64_t address, unsigned size)
 {
     const struct sl_cache_shape *shape = levels->data.cache;
     sl_counters(shape, own)->accesses += !shape->shared;
@@ -83,22 +83,22 @@ SL_INLINE void sl_read_table(const struct sl_levels *levels, struct sl_own_cache
     sl_grant_wishes(levels, own);
 }
 
-SL_INLINE bool sl_uses_tlb(const struct sl_levels *levels, const struct sl_side *side,
-                           const struct sl_stc_entry *page)
+SL_MODEL bool sl_uses_tlb(const struct sl_levels *levels, const struct sl_side *side,
+                          const struct sl_stc_entry *page)
 {
     return side->tlb && !(levels->has_devices && page->physical_offset & SL_UNPAGED);
 }
 
-SL_INLINE uint64_t sl_physical(const struct sl_levels *levels, const struct sl_stc_entry *page,
-                               uint64_t address)
+SL_MODEL uint64_t sl_physical(const struct sl_levels *levels, const struct sl_stc_entry *page,
+                              uint64_t address)
 {
     return address + (page->physical_offset & (levels->has_devices ? ~SL_PAGE_MASK : UINT64_MAX));
 }
 
 /* Gives false if there can be no entry. See sl_write_stamps. */
-SL_INLINE bool sl_join_stamps(const struct sl_levels *levels, const struct sl_side *side,
-                              struct sl_own_caches *own, const struct sl_pass *pass,
-                              uintptr_t *stamps)
+SL_MODEL bool sl_join_stamps(const struct sl_levels *levels, const struct sl_side *side,
+                             struct sl_own_caches *own, const struct sl_pass *pass,
+                             uintptr_t *stamps)
 {
     uintptr_t line = (uintptr_t)pass->line_stamp, page = (uintptr_t)pass->page_stamp;
     bool paired = side->cache && side->tlb;
@@ -109,22 +109,21 @@ SL_INLINE bool sl_join_stamps(const struct sl_levels *levels, const struct sl_si
 }
 
 /* A line is open to the contexts that its page is open to. */
-SL_INLINE uint64_t sl_line_tag(uint64_t tag, uint64_t page_tag)
+SL_MODEL uint64_t sl_line_tag(uint64_t tag, uint64_t page_tag)
 {
     return page_tag ? tag & (page_tag | ~SL_CONTEXT_BITS) : 0;
 }
 
 /* Only a complete machine has contexts, so in any other a page's tag says no more than yes or no.
  */
-SL_INLINE uint64_t sl_rights(const struct sl_levels *levels, uint64_t page_tag)
+SL_MODEL uint64_t sl_rights(const struct sl_levels *levels, uint64_t page_tag)
 {
     return levels->has_devices || !page_tag ? page_tag : UINT64_MAX;
 }
 
 /* As sl_readable_page and sl_writable_page, for a machine that may have no lender or contexts. */
-SL_INLINE const struct sl_stc_entry *sl_data_page(const struct sl_levels *levels,
-                                                  struct sl_cpu *cpu, uint64_t address,
-                                                  unsigned size, bool write)
+SL_MODEL const struct sl_stc_entry *sl_data_page(const struct sl_levels *levels, struct sl_cpu *cpu,
+                                                 uint64_t address, unsigned size, bool write)
 {
     const struct sl_stc_entry *page =
         &(levels->cores > 1 ? cpu->lender : cpu)->pages[sl_page_index(address)];
@@ -137,8 +136,8 @@ SL_INLINE const struct sl_stc_entry *sl_data_page(const struct sl_levels *levels
 
 /* A load or store that the STC did not cover. The data is fetched at once from where the last such
  * access suggests, since translating the address can miss in the host's caches too. */
-SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu *cpu,
-                                  uint64_t address, unsigned size, bool write)
+SL_MODEL uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu *cpu,
+                                 uint64_t address, unsigned size, bool write)
 {
     const struct sl_side *side = &levels->data;
     struct sl_own_caches *own = cpu->caches;
@@ -178,14 +177,14 @@ SL_INLINE uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu 
     return host;
 }
 
-SL_INLINE bool sl_serves_data(const struct sl_cache_shape *shape)
+SL_MODEL bool sl_serves_data(const struct sl_cache_shape *shape)
 {
     return shape && shape->serves & SL_SERVES_DATA;
 }
 
 /* A fetch that the STC did not cover. What also serves data runs on the data clock, which a quick
  * fetch does not have. */
-SL_INLINE void sl_fetch_access(const struct sl_levels *levels, struct sl_cpu *cpu, uint64_t address)
+SL_MODEL void sl_fetch_access(const struct sl_levels *levels, struct sl_cpu *cpu, uint64_t address)
 {
     const struct sl_side *side = &levels->instructions;
     struct sl_own_caches *own = cpu->caches;

@@ -6,21 +6,21 @@
 #include "simloom/caches/coherence.h"
 
 /* How many copies of FRONT lead into one of SHAPE, and each of them. */
-SL_INLINE unsigned sl_copies_of(const struct sl_cache_shape *front,
-                                const struct sl_cache_shape *shape)
+SL_MODEL unsigned sl_copies_of(const struct sl_cache_shape *front,
+                               const struct sl_cache_shape *shape)
 {
     return shape->shared && !front->shared ? shape->levels->cores : 1;
 }
 
-SL_INLINE struct sl_own_caches *sl_copy_of(const struct sl_cache_shape *front,
-                                           const struct sl_cache_shape *shape,
-                                           struct sl_own_caches *own, unsigned copy)
+SL_MODEL struct sl_own_caches *sl_copy_of(const struct sl_cache_shape *front,
+                                          const struct sl_cache_shape *shape,
+                                          struct sl_own_caches *own, unsigned copy)
 {
     return sl_copies_of(front, shape) > 1 ? sl_caches_of(shape->levels, own->shared, copy) : own;
 }
 
-SL_INLINE bool sl_recall_from(const struct sl_cache_shape *front, struct sl_own_caches *own,
-                              uint64_t line)
+SL_MODEL bool sl_recall_from(const struct sl_cache_shape *front, struct sl_own_caches *own,
+                             uint64_t line)
 {
     uint64_t set = line % front->sets, way = sl_find_line(front, own, line);
     if (way == front->ways)
@@ -34,8 +34,8 @@ SL_INLINE bool sl_recall_from(const struct sl_cache_shape *front, struct sl_own_
 }
 
 /* The cores send a shared cache their changes to its LINE. Gives whether there were any. */
-SL_INLINE bool sl_collect_changes(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                  uint64_t line)
+SL_MODEL bool sl_collect_changes(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                 uint64_t line)
 {
     const struct sl_levels *levels = shape->levels;
     unsigned unit_shift = levels->interconnect->unit_shift, span = shape->line_shift - unit_shift;
@@ -53,7 +53,7 @@ SL_INLINE bool sl_collect_changes(const struct sl_cache_shape *shape, struct sl_
     return any;
 }
 
-SL_INLINE bool sl_includes_boundary(const struct sl_cache_shape *shape)
+SL_MODEL bool sl_includes_boundary(const struct sl_cache_shape *shape)
 {
     bool found = false;
     SL_EACH_SHAPE (i, shape->front_count)
@@ -62,8 +62,8 @@ SL_INLINE bool sl_includes_boundary(const struct sl_cache_shape *shape)
 }
 
 /* Takes LINE of an inclusive cache out of all in front. Gives whether any had changed it. */
-SL_INLINE bool sl_recall(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                         uint64_t line)
+SL_MODEL bool sl_recall(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                        uint64_t line)
 {
     bool dirty = sl_includes_boundary(shape) && sl_collect_changes(shape, own, line);
     SL_EACH_SHAPE (i, shape->front_count) {
@@ -75,8 +75,8 @@ SL_INLINE bool sl_recall(const struct sl_cache_shape *shape, struct sl_own_cache
     return dirty;
 }
 
-SL_INLINE bool sl_is_held_in_front(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                   uint64_t line)
+SL_MODEL bool sl_is_held_in_front(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                  uint64_t line)
 {
     SL_EACH_SHAPE (i, shape->front_count) {
         const struct sl_cache_shape *front = shape->front[i];
@@ -89,8 +89,8 @@ SL_INLINE bool sl_is_held_in_front(const struct sl_cache_shape *shape, struct sl
 
 /* Gives whether the reader gets the line dirty. Changes never pass from a cache of all cores to
  * one core, whose protocol would not know of them. */
-SL_INLINE bool sl_move_up(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                          uint64_t line, uint64_t way, unsigned access)
+SL_MODEL bool sl_move_up(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                         uint64_t line, uint64_t way, unsigned access)
 {
     sl_note_line(shape, own, line, SL_LINE_MOVED_UP);
     if (!sl_empty_way(shape, own, line % shape->sets, way))
@@ -102,16 +102,15 @@ SL_INLINE bool sl_move_up(const struct sl_cache_shape *shape, struct sl_own_cach
 }
 
 /* For a line that a cache in front has got without asking for it. */
-SL_INLINE void sl_purge(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                        uint64_t line)
+SL_MODEL void sl_purge(const struct sl_cache_shape *shape, struct sl_own_caches *own, uint64_t line)
 {
     uint64_t way = sl_find_line(shape, own, line);
     if (way < shape->ways)
         sl_move_up(shape, own, line, way, 0);
 }
 
-SL_INLINE void sl_take_victim(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                              uint64_t line, unsigned access, uint64_t way)
+SL_MODEL void sl_take_victim(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                             uint64_t line, unsigned access, uint64_t way)
 {
     struct sl_policy_context context = sl_context_at(shape, own, sl_own_time(shape, own));
     if (way == shape->ways && !sl_is_held_in_front(shape, own, line)) {
@@ -124,8 +123,8 @@ SL_INLINE void sl_take_victim(const struct sl_cache_shape *shape, struct sl_own_
 
 /* sl_lower_access for an exclusive cache, which allocates on no miss. Gives whether the reader gets
  * the line dirty. */
-SL_INLINE bool sl_exclusive_access(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                   uint64_t address, unsigned access)
+SL_MODEL bool sl_exclusive_access(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                  uint64_t address, unsigned access)
 {
     if (access & SL_ACCESS_WRITE && !(access & SL_ACCESS_VICTIM))
         return sl_lower_access(shape, own, address, access);

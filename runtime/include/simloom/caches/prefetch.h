@@ -6,7 +6,7 @@
 #include "simloom/caches/coherence.h"
 #include "simloom/caches/inclusion.h"
 
-SL_INLINE void sl_wish(const struct sl_policy_context *context, uint64_t address)
+SL_MODEL void sl_wish(const struct sl_policy_context *context, uint64_t address)
 {
     struct sl_own_caches *own = context->own;
     if (own->wish_count < SL_MAX_WISHES)
@@ -14,7 +14,7 @@ SL_INLINE void sl_wish(const struct sl_policy_context *context, uint64_t address
 }
 
 /* The next time of a cache, for an event that is no load or store. */
-SL_INLINE uint64_t sl_extra_tick(const struct sl_cache_shape *shape, struct sl_own_caches *own)
+SL_MODEL uint64_t sl_extra_tick(const struct sl_cache_shape *shape, struct sl_own_caches *own)
 {
     struct sl_cpu *cpu = own->cpu;
     if (shape->shared || !shape->serves)
@@ -25,8 +25,8 @@ SL_INLINE uint64_t sl_extra_tick(const struct sl_cache_shape *shape, struct sl_o
     return ++cpu->data_clock;
 }
 
-SL_INLINE void sl_prefetch(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                           uint64_t address)
+SL_MODEL void sl_prefetch(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                          uint64_t address)
 {
     uint64_t line = address >> shape->line_shift;
     if (sl_find_line(shape, own, line) < shape->ways ||
@@ -36,7 +36,7 @@ SL_INLINE void sl_prefetch(const struct sl_cache_shape *shape, struct sl_own_cac
     sl_forget_way(shape, own, own->cpu, line % shape->sets, way);
 }
 
-SL_INLINE void sl_grant_wishes(const struct sl_levels *levels, struct sl_own_caches *own)
+SL_MODEL void sl_grant_wishes(const struct sl_levels *levels, struct sl_own_caches *own)
 {
     if (levels->has_prefetchers && own->wish_count)
         levels->prefetch(own);

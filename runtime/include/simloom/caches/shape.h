@@ -18,6 +18,15 @@
 #define SL_MAY_HAVE_TLBS true
 #endif
 
+/* A function of the models, and a generated one into which all those are inlined. GCC would
+ * otherwise optimise each anew at every level of calls, before it knows any shape. */
+#ifdef __clang__
+#define SL_MODEL SL_INLINE
+#else
+#define SL_MODEL static inline SL_UNUSED
+#endif
+#define SL_WHOLE static __attribute__((flatten))
+
 /* Which lines may be in the STC, as the generator derived it from the policy's `hit`. */
 enum sl_bypass {
     SL_BYPASS_NEVER,

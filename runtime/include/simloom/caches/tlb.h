@@ -13,25 +13,24 @@ struct sl_tlb_way {
     uint64_t set, way;
 };
 
-SL_INLINE uint64_t sl_tlb_tag(uint64_t address, unsigned shift)
+SL_MODEL uint64_t sl_tlb_tag(uint64_t address, unsigned shift)
 {
     return address >> shift << shift | shift;
 }
 
-SL_INLINE unsigned sl_size_in_tag(const struct sl_cache_shape *shape, uint64_t tag)
+SL_MODEL unsigned sl_size_in_tag(const struct sl_cache_shape *shape, uint64_t tag)
 {
     return shape->large_pages ? tag & SL_SIZE_IN_TAG : shape->line_shift;
 }
 
-SL_INLINE uint64_t sl_tlb_sizes(const struct sl_cache_shape *shape, struct sl_own_caches *own)
+SL_MODEL uint64_t sl_tlb_sizes(const struct sl_cache_shape *shape, struct sl_own_caches *own)
 {
     return (shape->large_pages ? *SL_PART(uint64_t, shape, own, sizes) : 0) |
            UINT64_C(1) << shape->line_shift;
 }
 
-SL_INLINE struct sl_tlb_way sl_tlb_probe(const struct sl_cache_shape *shape,
-                                         struct sl_own_caches *own, uint64_t address,
-                                         unsigned shift)
+SL_MODEL struct sl_tlb_way sl_tlb_probe(const struct sl_cache_shape *shape,
+                                        struct sl_own_caches *own, uint64_t address, unsigned shift)
 {
     uint64_t set = (address >> shift) % shape->sets, tag = sl_tlb_tag(address, shift);
     const uint64_t *tags = SL_WAYS(uint64_t, shape, own, tags, set);
@@ -45,8 +44,8 @@ SL_INLINE struct sl_tlb_way sl_tlb_probe(const struct sl_cache_shape *shape,
 }
 
 /* The smallest page wins. The way is `ways` if there is none. */
-SL_INLINE struct sl_tlb_way sl_tlb_find(const struct sl_cache_shape *shape,
-                                        struct sl_own_caches *own, uint64_t address)
+SL_MODEL struct sl_tlb_way sl_tlb_find(const struct sl_cache_shape *shape,
+                                       struct sl_own_caches *own, uint64_t address)
 {
     struct sl_tlb_way found = sl_tlb_probe(shape, own, address, shape->line_shift);
     for (uint64_t sizes = sl_tlb_sizes(shape, own);
@@ -56,22 +55,22 @@ SL_INLINE struct sl_tlb_way sl_tlb_find(const struct sl_cache_shape *shape,
 }
 
 /* Of the parts of a page that `touched` has a bit for. None is less than a line of SIDE. */
-SL_INLINE unsigned sl_part_shift(const struct sl_side *side, unsigned page_shift)
+SL_MODEL unsigned sl_part_shift(const struct sl_side *side, unsigned page_shift)
 {
     return page_shift > side->shift + SL_PAGE_PARTS_SHIFT ? page_shift - SL_PAGE_PARTS_SHIFT
                                                           : side->shift;
 }
 
-SL_INLINE uint64_t *sl_touched(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                               struct sl_tlb_way place, bool data)
+SL_MODEL uint64_t *sl_touched(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                              struct sl_tlb_way place, bool data)
 {
     return SL_PART(uint64_t, shape, own, touched) + (place.set * shape->ways + place.way) * 2 +
            data;
 }
 
 /* Takes the lines of an entry's page out of one side of the STC. */
-SL_INLINE void sl_forget_side(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                              struct sl_tlb_way place, bool data)
+SL_MODEL void sl_forget_side(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                             struct sl_tlb_way place, bool data)
 {
     const struct sl_side *side = data ? &shape->levels->data : &shape->levels->instructions;
     struct sl_cpu *cpu = own->cpu;
@@ -93,8 +92,8 @@ SL_INLINE void sl_forget_side(const struct sl_cache_shape *shape, struct sl_own_
 }
 
 /* A block checks the page of its code only once, so it must be left unless a fetch is the cause. */
-SL_INLINE void sl_forget_page(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                              struct sl_tlb_way place, bool by_fetch)
+SL_MODEL void sl_forget_page(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                             struct sl_tlb_way place, bool by_fetch)
 {
     if (shape->serves & SL_SERVES_DATA)
         sl_forget_side(shape, own, place, true);
@@ -105,9 +104,9 @@ SL_INLINE void sl_forget_page(const struct sl_cache_shape *shape, struct sl_own_
     sl_forget_side(shape, own, place, false);
 }
 
-SL_INLINE struct sl_translation sl_tlb_walk(const struct sl_levels *levels,
-                                            struct sl_own_caches *own, uint64_t address,
-                                            enum sl_purpose purpose)
+SL_MODEL struct sl_translation sl_tlb_walk(const struct sl_levels *levels,
+                                           struct sl_own_caches *own, uint64_t address,
+                                           enum sl_purpose purpose)
 {
     if (!levels->has_devices && !levels->data.cache)
         return (struct sl_translation){levels->page_shift, false};
@@ -118,10 +117,10 @@ SL_INLINE struct sl_translation sl_tlb_walk(const struct sl_levels *levels,
     return (struct sl_translation){walk.shift, walk.global};
 }
 
-SL_INLINE struct sl_tlb_way sl_tlb_fill(const struct sl_cache_shape *shape,
-                                        struct sl_own_caches *own,
-                                        const struct sl_policy_context *context, uint64_t address,
-                                        enum sl_purpose purpose)
+SL_MODEL struct sl_tlb_way sl_tlb_fill(const struct sl_cache_shape *shape,
+                                       struct sl_own_caches *own,
+                                       const struct sl_policy_context *context, uint64_t address,
+                                       enum sl_purpose purpose)
 {
     struct sl_translation found = shape->next ? shape->next->translate(own, address, purpose)
                                               : sl_tlb_walk(shape->levels, own, address, purpose);
@@ -139,9 +138,9 @@ SL_INLINE struct sl_tlb_way sl_tlb_fill(const struct sl_cache_shape *shape,
     return place;
 }
 
-SL_INLINE struct sl_tlb_way sl_tlb_access(const struct sl_cache_shape *shape,
-                                          struct sl_own_caches *own, uint64_t address,
-                                          enum sl_purpose purpose, uint64_t now)
+SL_MODEL struct sl_tlb_way sl_tlb_access(const struct sl_cache_shape *shape,
+                                         struct sl_own_caches *own, uint64_t address,
+                                         enum sl_purpose purpose, uint64_t now)
 {
     struct sl_policy_context context = sl_context_at(shape, own, now);
     struct sl_tlb_way place = sl_tlb_find(shape, own, address);
@@ -155,9 +154,9 @@ SL_INLINE struct sl_tlb_way sl_tlb_access(const struct sl_cache_shape *shape,
 }
 
 /* An access to a TLB below the first level. */
-SL_INLINE struct sl_translation sl_tlb_translate(const struct sl_cache_shape *shape,
-                                                 struct sl_own_caches *own, uint64_t address,
-                                                 enum sl_purpose purpose)
+SL_MODEL struct sl_translation sl_tlb_translate(const struct sl_cache_shape *shape,
+                                                struct sl_own_caches *own, uint64_t address,
+                                                enum sl_purpose purpose)
 {
     struct sl_tlb_way place =
         sl_tlb_access(shape, own, address, purpose, ++sl_counters(shape, own)->accesses);
@@ -167,8 +166,8 @@ SL_INLINE struct sl_translation sl_tlb_translate(const struct sl_cache_shape *sh
 }
 
 /* An access to a first level. Gives what sl_stamp_of does for the page. */
-SL_INLINE uint64_t *sl_tlb_enter(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                 uint64_t address, enum sl_purpose purpose, uint64_t now)
+SL_MODEL uint64_t *sl_tlb_enter(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                uint64_t address, enum sl_purpose purpose, uint64_t now)
 {
     struct sl_tlb_way place = sl_tlb_access(shape, own, address, purpose, now);
     bool data = purpose != SL_FOR_FETCH;
@@ -186,8 +185,8 @@ SL_INLINE uint64_t *sl_tlb_enter(const struct sl_cache_shape *shape, struct sl_o
     return sl_stamp_of(shape, own, place.set, place.way);
 }
 
-SL_INLINE void sl_flush_set(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            const struct sl_tlb_flush *flush, uint64_t set)
+SL_MODEL void sl_flush_set(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           const struct sl_tlb_flush *flush, uint64_t set)
 {
     uint64_t *tags = SL_WAYS(uint64_t, shape, own, tags, set);
     const uint32_t *spaces = SL_WAYS(uint32_t, shape, own, spaces, set);
@@ -203,8 +202,8 @@ SL_INLINE void sl_flush_set(const struct sl_cache_shape *shape, struct sl_own_ca
     }
 }
 
-SL_INLINE void sl_tlb_flush(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            const struct sl_tlb_flush *flush)
+SL_MODEL void sl_tlb_flush(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           const struct sl_tlb_flush *flush)
 {
     if (flush->only_untagged && shape->tagged)
         return;

@@ -7,7 +7,7 @@
 #define SL_WAYS_AT_ONCE 32
 
 /* The first of a few WAYS with TAG, or WAYS. Which it is costs the host no branch. */
-SL_INLINE uint64_t sl_find_among(const uint64_t *tags, uint64_t ways, uint64_t tag)
+SL_MODEL uint64_t sl_find_among(const uint64_t *tags, uint64_t ways, uint64_t tag)
 {
 #if defined __AVX2__ && defined __BMI__
     typedef uint64_t __attribute__((vector_size(32), aligned(8), may_alias)) four_tags;
@@ -34,7 +34,7 @@ SL_INLINE uint64_t sl_find_among(const uint64_t *tags, uint64_t ways, uint64_t t
 }
 
 /* The same among any number. */
-SL_INLINE uint64_t sl_find_way(const uint64_t *tags, uint64_t ways, uint64_t tag)
+SL_MODEL uint64_t sl_find_way(const uint64_t *tags, uint64_t ways, uint64_t tag)
 {
     uint64_t last = (ways - 1) / SL_WAYS_AT_ONCE * SL_WAYS_AT_ONCE;
     for (uint64_t first = 0; first < last; first += SL_WAYS_AT_ONCE) {
@@ -46,16 +46,16 @@ SL_INLINE uint64_t sl_find_way(const uint64_t *tags, uint64_t ways, uint64_t tag
 }
 
 /* The way that holds line number LINE, or `ways`. */
-SL_INLINE uint64_t sl_find_line(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                uint64_t line)
+SL_MODEL uint64_t sl_find_line(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                               uint64_t line)
 {
     return sl_find_way(SL_WAYS(uint64_t, shape, own, tags, line % shape->sets), shape->ways,
                        line + 1);
 }
 
 /* Ways fill in order, so unless they can become empty again the last tells if any is free. */
-SL_INLINE uint64_t sl_choose_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                 const struct sl_policy_context *context, uint64_t set)
+SL_MODEL uint64_t sl_choose_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                const struct sl_policy_context *context, uint64_t set)
 {
     const uint64_t *tags = SL_WAYS(uint64_t, shape, own, tags, set);
     uint64_t way = !shape->loses_lines && SL_LIKELY(tags[shape->ways - 1])
@@ -67,8 +67,8 @@ SL_INLINE uint64_t sl_choose_way(const struct sl_cache_shape *shape, struct sl_o
 }
 
 /* Where quick hits on WAY write the time, or NULL if they must not happen. */
-SL_INLINE uint64_t *sl_stamp_of(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                uint64_t set, uint64_t way)
+SL_MODEL uint64_t *sl_stamp_of(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                               uint64_t set, uint64_t way)
 {
     char *policy = sl_policy_state(shape, own, set);
     if (shape->bypass == SL_BYPASS_STAMPED)
@@ -84,16 +84,16 @@ SL_INLINE uint64_t *sl_stamp_of(const struct sl_cache_shape *shape, struct sl_ow
 }
 
 /* Where the index of the STC entry is kept that an access to WAY outdates. */
-SL_INLINE uint16_t *sl_entry_of(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                                uint64_t set, uint64_t way)
+SL_MODEL uint16_t *sl_entry_of(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                               uint64_t set, uint64_t way)
 {
     return SL_WAYS(uint16_t, shape, own, entries, set) +
            (shape->bypass == SL_BYPASS_SETTLED ? 0 : way);
 }
 
 /* Takes that entry out of the STC of CPU. A cache that serves both sides has entries for data. */
-SL_INLINE void sl_forget_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                             struct sl_cpu *cpu, uint64_t set, uint64_t way)
+SL_MODEL void sl_forget_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                            struct sl_cpu *cpu, uint64_t set, uint64_t way)
 {
     if (!shape->serves || shape->bypass == SL_BYPASS_NEVER)
         return;
@@ -104,16 +104,16 @@ SL_INLINE void sl_forget_way(const struct sl_cache_shape *shape, struct sl_own_c
         cpu->fetch_lines[index].tag = 0;
 }
 
-SL_INLINE void sl_note_line(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t line, enum sl_line_event event)
+SL_MODEL void sl_note_line(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t line, enum sl_line_event event)
 {
     if (SL_UNLIKELY(own->classifies))
         sl_classify_line(own, shape->number, line, event);
 }
 
 /* Makes the line in WAY clean, and gives whether it was dirty. */
-SL_INLINE bool sl_clean_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t set, uint64_t way)
+SL_MODEL bool sl_clean_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t set, uint64_t way)
 {
     bool *dirty = SL_WAYS(bool, shape, own, dirty, set) + way, was_dirty = *dirty;
     if (was_dirty)
@@ -123,8 +123,8 @@ SL_INLINE bool sl_clean_way(const struct sl_cache_shape *shape, struct sl_own_ca
 }
 
 /* The same for emptying it. A block checks a line of its code only once, so it must be left. */
-SL_INLINE bool sl_empty_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
-                            uint64_t set, uint64_t way)
+SL_MODEL bool sl_empty_way(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                           uint64_t set, uint64_t way)
 {
     sl_forget_way(shape, own, own->cpu, set, way);
     if (shape->serves == SL_SERVES_INSTRUCTIONS)
