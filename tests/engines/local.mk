@@ -3,6 +3,7 @@ TESTS += \
 	tests/engines/endurance.test \
 	tests/engines/slots.test
 EXTRA_DIST += \
+	tests/engines/addresses.machine \
 	tests/engines/agreement.test \
 	tests/engines/endurance.test \
 	tests/engines/guests/check.h \
