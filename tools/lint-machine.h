@@ -16,7 +16,7 @@
 #define SL_RECORDS 0
 #define SL_COUNTS_JUMPS 1
 #define SL_FETCHES_ALL 0
-#define SL_PREDICT(...) predict(__VA_ARGS__)
+#define SL_PREDICT(...) false
 #define SL_HAS_DIRECTION_PREDICTOR 1
 #define SL_HAS_TARGET_BUFFER 1
 #define SL_HAS_RETURN_STACK 1
