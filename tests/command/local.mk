@@ -1,8 +1,12 @@
 TESTS += \
 	tests/command/commands.test \
 	tests/command/examples.test \
+	tests/command/manual.test \
+	tests/command/readme.test \
 	tests/command/trace.test
 EXTRA_DIST += \
 	tests/command/commands.test \
 	tests/command/examples.test \
+	tests/command/manual.test \
+	tests/command/readme.test \
 	tests/command/trace.test
