@@ -68,6 +68,12 @@ SL_MODEL uint64_t *sl_touched(const struct sl_cache_shape *shape, struct sl_own_
            data;
 }
 
+/* Whether a page has just one entry on that side of the STC, so that `touched` is not needed. */
+SL_MODEL bool sl_has_one_entry(const struct sl_cache_shape *shape, bool data)
+{
+    return data && !shape->large_pages && shape->line_shift == shape->levels->data.shift;
+}
+
 /* Takes the lines of an entry's page out of one side of the STC. */
 SL_MODEL void sl_forget_side(const struct sl_cache_shape *shape, struct sl_own_caches *own,
                              struct sl_tlb_way place, bool data)
@@ -75,6 +81,11 @@ SL_MODEL void sl_forget_side(const struct sl_cache_shape *shape, struct sl_own_c
     const struct sl_side *side = data ? &shape->levels->data : &shape->levels->instructions;
     struct sl_cpu *cpu = own->cpu;
     uint64_t tag = SL_WAYS(uint64_t, shape, own, tags, place.set)[place.way];
+    if (sl_has_one_entry(shape, data)) {
+        struct sl_stc_entry *entry = &cpu->lines[sl_line_index(tag, side->shift, side->entries)];
+        entry->read_tag = entry->write_tag = 0;
+        return;
+    }
     unsigned shift = sl_size_in_tag(shape, tag), part_shift = sl_part_shift(side, shift);
     uint64_t lines = UINT64_C(1) << (part_shift - side->shift);
     for (uint64_t *parts = sl_touched(shape, own, place, data); *parts; *parts &= *parts - 1) {
@@ -180,8 +191,9 @@ SL_MODEL uint64_t *sl_tlb_enter(const struct sl_cache_shape *shape, struct sl_ow
     const struct sl_side *side = data ? &shape->levels->data : &shape->levels->instructions;
     unsigned shift =
         sl_size_in_tag(shape, SL_WAYS(uint64_t, shape, own, tags, place.set)[place.way]);
-    *sl_touched(shape, own, place, data) |=
-        UINT64_C(1) << (sl_low(address, shift) >> sl_part_shift(side, shift));
+    if (!sl_has_one_entry(shape, data))
+        *sl_touched(shape, own, place, data) |=
+            UINT64_C(1) << (sl_low(address, shift) >> sl_part_shift(side, shift));
     return sl_stamp_of(shape, own, place.set, place.way);
 }
 
