@@ -28,9 +28,41 @@ compare_runs() {
         timed watched "${watched[@]}"
         ((with && with < elapsed)) || with=$elapsed
     done
+    print_comparison "$@" "$without" "$with"
+}
+
+# The same for a difference that is less than the host's noise. The two run at once on one processor,
+# so that they meet the same noise, and the figures are their mean processor times.
+compare_closely() {
+    local round other processor
+    processor=$(taskset --cpu-list --pid $$ | sed 's/.*[ ,-]//')
+    progress "$1, on $2"
+    rm -f plain.times watched.times
+    for ((round = 1; round <= rounds; round++)); do
+        pinned plain "${plain[@]}" &
+        other=$!
+        pinned watched "${watched[@]}"
+        wait $other
+    done
+    print_comparison "$@" "$(mean_time plain)" "$(mean_time watched)"
+}
+
+# pinned NAME COMMAND...: runs it on `processor`, and adds its times to NAME.times.
+pinned() (
+    TIMEFORMAT='%3U %3S'
+    taskset --cpu-list --pid "$processor" $BASHPID >/dev/null
+    { time timed "$@" 2>&3; } 3>&2 2>>"$1.times"
+)
+
+mean_time() {
+    awk '{ sum += $1 + $2 } END { printf "%d", sum / NR * 1e6 }' "$1.times"
+}
+
+# print_comparison WHAT WORKLOAD TARGET WITHOUT WITH
+print_comparison() {
     cmp -s <(jq .stats plain.json) <(jq .stats watched.json) ||
         die "$1 has changed the statistics of $2"
-    echo "$1|$2|$3|$without|$with"
+    echo "$1|$2|$3|$4|$5"
 }
 
 # choose_watched WORKLOAD OPTION...: sets `plain`, and `watched` to the same with the options in
@@ -56,8 +88,11 @@ measure_watched_programs() {
     for workload in bzip2 scatter; do
         choose_watched "$workload" --engine translated
         timed warm-up "${plain[@]}"
-        compare_runs "annotations that never fire" "$workload" 1.02
+        compare_closely "annotations that never fire" "$workload" 1.02
     done
+    watching=()
+    choose_watched scatter --engine translated
+    compare_closely "nothing, to show the noise" scatter 1.02
     watching=(--profile watched.callgrind)
     for workload in lua sqlite3 scatter; do
         choose_watched "$workload" --engine threaded --max-instructions 600M
@@ -85,7 +120,8 @@ report_annotations() {
         measure_linux_library
     } >annotation-measurements
 
-    printf '\nIn cache mode; translated for the first rows, and threaded for the rest. Least of %s round(s).\n\n' "$rounds"
+    printf '\nIn cache mode; %s round(s). The first three rows are translated and have mean processor times.\n' "$rounds"
+    printf 'The rest are threaded and have least wall times.\n\n'
     awk -F '|' 'BEGIN {
         format = "%-28s %-9s %8s %8s %6s %7s%s\n"
         printf format, "with", "workload", "without", "with", "ratio", "target", ""
