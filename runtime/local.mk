@@ -169,7 +169,8 @@ libsimloom_a_SOURCES = \
 	runtime/support/error.h \
 	runtime/support/hash.h \
 	runtime/support/host.h \
-	runtime/support/host_link.h \
+	runtime/support/host_file.c \
+	runtime/support/host_file.h \
 	runtime/support/interval.c \
 	runtime/support/interval.h \
 	runtime/support/likeness.c \

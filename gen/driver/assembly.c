@@ -10,6 +10,7 @@
 #include "assembler/listing.h"
 #include "driver/commands.h"
 #include "support/file.h"
+#include "support/host_file.h"
 #include "support/output_file.h"
 
 static bool is_shipped(const struct invocation *invocation, const char *name, enum kind kind)
@@ -164,7 +165,7 @@ const char *assemble_in_memory(const struct invocation *invocation, const struct
     int kept = file < 0 || file > STDERR_FILENO ? file : fcntl(file, F_DUPFD, STDERR_FILENO + 1);
     if (kept != file)
         close(file);
-    if (kept >= 0 && write(kept, elf.data, elf.length) == (ssize_t)elf.length)
+    if (kept >= 0 && sl_write_all(kept, elf.data, elf.length, SL_AT_POSITION))
         return arena_format(invocation->arena, "/proc/self/fd/%d", kept);
     report_error(invocation->diagnostics, NOWHERE, "cannot keep the assembled program: %s",
                  strerror(errno));

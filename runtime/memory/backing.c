@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "memory/space.h"
-#include "support/host_link.h"
+#include "support/host_file.h"
 
 static uint64_t whole_pages(off_t size)
 {

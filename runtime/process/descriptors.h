@@ -8,7 +8,7 @@
 
 #include "process/signals.h"
 #include "process/timers.h"
-#include "support/host_link.h"
+#include "support/host_file.h"
 
 struct sl_file;
 struct sl_inode;

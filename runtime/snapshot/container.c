@@ -12,7 +12,7 @@
 #include <zstd.h>
 
 #include "support/hash.h"
-#include "support/host_link.h"
+#include "support/host_file.h"
 
 #define SIGNATURE "Simloom checkpoint\n"
 
@@ -84,13 +84,8 @@ static void put(struct sl_container *container, const void *bytes, size_t length
 {
     XXH3_64bits_update(&container->hash, bytes, length);
     container->length += length;
-    for (size_t done = 0; done < length && !container->failure;) {
-        ssize_t count = write(container->file, (const char *)bytes + done, length - done);
-        if (count >= 0)
-            done += count;
-        else if (errno != EINTR)
-            container->failure = errno;
-    }
+    if (!container->failure && !sl_write_all(container->file, bytes, length, SL_AT_POSITION))
+        container->failure = errno;
 }
 
 static bool cannot_write(const char *path, int cause, struct sl_error *error)

@@ -5,6 +5,7 @@
 #include "process/state.h"
 #include "snapshot/nodes.h"
 #include "support/hash.h"
+#include "support/host_file.h"
 
 enum {
     BLOCK_SIZE = 1 << 16
@@ -57,13 +58,7 @@ bool sl_contents_hash(int handle, uint64_t *hash)
 static bool write_block(int file, const struct block *block, uint64_t size)
 {
     uint64_t start = (block->number - 1) * BLOCK_SIZE, length = sl_lesser(size - start, BLOCK_SIZE);
-    for (uint64_t done = 0; done < length;) {
-        ssize_t count = pwrite(file, block->bytes + done, length - done, (off_t)(start + done));
-        if (count <= 0)
-            return false;
-        done += count;
-    }
-    return true;
+    return sl_write_all(file, block->bytes, length, (off_t)start);
 }
 
 void sl_keep_contents(struct sl_archive *archive, const struct sl_node *node, int file)

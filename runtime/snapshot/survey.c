@@ -10,23 +10,13 @@
 #include "memory/backing.h"
 #include "process/state.h"
 #include "snapshot/nodes.h"
+#include "support/host_file.h"
 
 struct survey {
     struct sl_archive *archive;
     struct sl_roster *nodes;
     void *paths; /* a search tree of those of the nodes */
 };
-
-static bool same_file(const struct stat *a, const struct stat *b)
-{
-    return a->st_ino == b->st_ino && a->st_dev == b->st_dev;
-}
-
-static bool is_descriptor(int number, const struct stat *status)
-{
-    struct stat stream;
-    return fstat(number, &stream) == 0 && same_file(&stream, status);
-}
 
 /* A regular file that is only read is an input like any other, and a device that is no terminal can
  * be opened anew. */
@@ -37,10 +27,10 @@ static int find_inherited(const struct sl_kernel *kernel, const struct stat *sta
         if (file->inherited >= 0 &&
             (file->regular ? file->writable : file->kind >= SL_FILE_STREAM) &&
 
-            is_descriptor(file->host, status))
+            sl_is_open_as(status, file->host))
             return file->inherited;
     for (int number = STDOUT_FILENO; number <= STDERR_FILENO; number++)
-        if (S_ISREG(status->st_mode) && is_descriptor(number, status))
+        if (S_ISREG(status->st_mode) && sl_is_open_as(status, number))
             return number;
     return -1;
 }
@@ -124,7 +114,7 @@ static void add_open(struct survey *survey, int host, bool writable)
         struct sl_node *other = survey->nodes->items[i];
         node = other->inode == status.st_ino && other->device == status.st_dev ? other : NULL;
     }
-    bool has_name = *path == '/' && lstat(path, &named) == 0 && same_file(&named, &status);
+    bool has_name = *path == '/' && lstat(path, &named) == 0 && sl_same_status(&named, &status);
     if (node || (node = add(survey, &status, has_name ? path : "", host)))
         node->changed |= writable && S_ISREG(status.st_mode);
     free(path);

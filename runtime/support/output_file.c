@@ -10,6 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "support/host_file.h"
+
 enum {
     MOST_LINKS = 40, /* as in path_resolution(7) */
 };
@@ -108,29 +110,20 @@ bool sl_output_clear(const char *path, const char *untrusted, struct sl_error *e
 /* Closes FILE. Leaves the cause in errno if it fails. */
 static bool write_and_close(int file, const char *data, size_t size)
 {
-    while (size) {
-        ssize_t count = write(file, data, size);
-        if (count < 0 && errno == EINTR)
-            continue;
-        if (count < 0) {
-            int cause = errno;
-            close(file);
-            errno = cause;
-            return false;
-        }
-        data += count;
-        size -= count;
-    }
-    return close(file) == 0;
+    if (sl_write_all(file, data, size, SL_AT_POSITION))
+        return close(file) == 0;
+    int cause = errno;
+    close(file);
+    errno = cause;
+    return false;
 }
 
 /* Opening /dev/stdout anew would truncate a file that the guest's output is redirected to. */
 static int open_in_place(const char *path, mode_t mode)
 {
-    struct stat target, stream;
+    struct stat target;
     for (int file = STDOUT_FILENO; file <= STDERR_FILENO; file++)
-        if (stat(path, &target) == 0 && fstat(file, &stream) == 0 &&
-            target.st_dev == stream.st_dev && target.st_ino == stream.st_ino)
+        if (stat(path, &target) == 0 && sl_is_open_as(&target, file))
             return dup(file);
     return open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
 }
@@ -165,6 +158,5 @@ FILE *sl_output_open(const char *path)
 bool sl_same_file(const char *first, const char *second)
 {
     struct stat a, b;
-    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && sl_same_status(&a, &b);
 }

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "support/host_file.h"
 #include "support/output_file.h"
 
 #define TEMPORARY_NAME ".simloom-bpc.XXXXXX"
@@ -26,13 +27,6 @@ static bool fail_to_write(const struct output *output, struct sl_error *error)
 {
     return sl_fail(error, "cannot write %s: %s; give -o a place that can be written and has room",
                    output->name, strerror(errno));
-}
-
-static bool is_open_as(const struct stat *status, int descriptor)
-{
-    struct stat other;
-    return fstat(descriptor, &other) == 0 && other.st_dev == status->st_dev &&
-           other.st_ino == status->st_ino;
 }
 
 static FILE *open_temporary(const char *final_path, mode_t mode)
@@ -62,7 +56,7 @@ bool output_open(struct output *output, const char *path, FILE *input, struct sl
     *output = (struct output){.name = piped ? "standard output" : path};
     struct stat status;
     bool exists = (piped ? fstat(STDOUT_FILENO, &status) : stat(path, &status)) == 0;
-    if (exists && S_ISREG(status.st_mode) && is_open_as(&status, fileno(input)))
+    if (exists && S_ISREG(status.st_mode) && sl_is_open_as(&status, fileno(input)))
         return sl_fail(error, "%s is the input too; give -o another file", output->name);
     if (!piped && !sl_output_check(path, error))
         return false;
@@ -73,7 +67,7 @@ bool output_open(struct output *output, const char *path, FILE *input, struct sl
         umask(mask);
         snprintf(output->final_path, sizeof output->final_path, "%s", path);
         output->file = open_temporary(path, DEFFILEMODE & ~mask);
-    } else if (!S_ISREG(status.st_mode) || is_open_as(&status, STDOUT_FILENO)) {
+    } else if (!S_ISREG(status.st_mode) || sl_is_open_as(&status, STDOUT_FILENO)) {
         output->file = sl_output_open(path);
     } else if (realpath(path, output->final_path)) {
         output->file = open_temporary(output->final_path, status.st_mode & ACCESSPERMS);

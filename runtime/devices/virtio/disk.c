@@ -14,6 +14,7 @@
 #include "devices/virtio/overlay.h"
 #include "snapshot/archive.h"
 #include "snapshot/nodes.h"
+#include "support/host_file.h"
 
 #define QCOW_MAGIC "QFI\xfb"
 
@@ -62,13 +63,8 @@ static bool write_image(struct sl_disk *disk, uint64_t offset, const uint8_t *by
 {
     disk->unflushed = true;
     disk->has_hash = false;
-    for (size_t done = 0; done < length;) {
-        ssize_t count = pwrite(disk->file, bytes + done, length - done, (off_t)(offset + done));
-        if (count > 0)
-            done += count;
-        else if (count == 0 || errno != EINTR)
-            return report(disk, "write", strerror(count ? errno : ENOSPC));
-    }
+    if (!sl_write_all(disk->file, bytes, length, (off_t)offset))
+        return report(disk, "write", strerror(errno));
     disk->size = MAX(disk->size, offset + length);
     return true;
 }
