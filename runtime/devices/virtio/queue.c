@@ -19,6 +19,8 @@ enum {
     INDIRECT = 4,
 };
 
+#define LONGEST_CHAIN (UINT64_C(1) << 32) /* bytes, by section 2.7.5.2 */
+
 /* Sections 2.7.6 and 2.7.8: both rings start alike. */
 enum {
     RING_FLAGS = 0,
@@ -112,7 +114,7 @@ static bool add_buffer(struct sl_chain *chain, const struct descriptor *descript
     chain->buffers[chain->count++] =
         (struct sl_chain_buffer){descriptor->address, descriptor->length};
     *(writes ? &chain->writable : &chain->readable) += descriptor->length;
-    return chain->readable + chain->writable <= UINT32_MAX;
+    return chain->readable + chain->writable <= LONGEST_CHAIN;
 }
 
 static bool gather(struct sl_chain *chain)

@@ -26,7 +26,7 @@ struct sl_chain {
     struct sl_virtio *virtio;
     struct sl_queue *queue;
     uint16_t head;
-    uint64_t readable, writable; /* in bytes; their sum fits 32 bits */
+    uint64_t readable, writable; /* in bytes; their sum is at most 2^32 */
     unsigned count;
     struct sl_chain_buffer {
         uint64_t address;

@@ -115,6 +115,11 @@ static void bad_chains(void)
         table[i].length = 64 << 20;
     table[65].flags = WRITE;
     attempt("lengths whose sum overflows", &disk, &indirect, 1);
+
+    /* Section 2.7.5.2 forbids only what is longer. */
+    table[0] = (struct descriptor){SPARE, 64 << 20, WRITE | NEXT, 1};
+    table[63].flags = WRITE;
+    attempt("a chain of just 2^32 bytes", &entropy, &indirect, 1);
 }
 
 static void bad_queue(const char *name, uint32_t size, uint64_t used)
