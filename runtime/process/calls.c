@@ -179,6 +179,8 @@ void sl_kernel_system_call(struct sl_kernel *kernel, uint64_t pc)
 {
     struct sl_task *task = sl_kernel_current(kernel);
     struct sl_abi_step *step = sl_hook_step(task->process);
+    if (kernel->machine->model->isa->switched)
+        kernel->machine->model->isa->switched(kernel->machine->cpu);
     task->call_pc = pc;
     task->return_pc = kernel->machine->cpu->pc;
     task->call = (struct sl_call_state){.active = true, .number = task->process->abi->number(step)};

@@ -149,6 +149,35 @@ static void aliases(void)
         attempt(SUPERVISOR, CODE("li a2, 4096; add a2, a2, a0; jr a0"), VIRTUAL, LOAD_A0(9)), 9);
 }
 
+/* Zalrsc: an sc fails unless it is to the bytes that were reserved, whatever their address was. */
+static void moved_reservations(void)
+{
+    word doubled = MEMORY + (64 << 20), space = BIT(XLEN == 64 ? 44 : 22);
+    map(VIRTUAL, frames[2], V | R | W);
+    expect_result("an sc fails where a new entry gives its address another frame",
+                  attempt(SUPERVISOR,
+                          CODE("lr.w a2, (a0); lw a3, (a1); addi a3, a3, -2048; sw a3, (a1);"
+                               "sfence.vma a0; sc.w a0, a2, (a0)"),
+                          VIRTUAL, (word)entry_for(VIRTUAL, 0)),
+                  1);
+    word other = new_table();
+    map(VIRTUAL, frames[2], V | R | W);
+    expect_result("an sc fails where a new satp does",
+                  attempt(SUPERVISOR, CODE("lr.w a2, (a0); csrw satp, a1; sc.w a0, a2, (a0)"),
+                          VIRTUAL, other | space),
+                  1);
+    WRITE(satp, other);
+    map(doubled, frames[0], V | R | W);
+    expect_result("an sc fails where MPRV does",
+                  attempt(MACHINE,
+                          CODE("lr.w a2, (a0); csrs mstatus, a1; sc.w a0, a2, (a0);"
+                               "csrc mstatus, a1"),
+                          doubled, MPRV | MPP(SUPERVISOR)),
+                  1);
+    expect_result("an sc succeeds where its page stays",
+                  attempt(SUPERVISOR, CODE("lr.w a2, (a0); sc.w a0, a2, (a0)"), doubled, 0), 0);
+}
+
 static void changed_satp(void)
 {
     word first = READ(satp), load = CODE("lw a2, (a0); csrw satp, a1; sfence.vma; lw a0, (a0)");
@@ -174,6 +203,7 @@ static void cases(void)
     straddling_code();
     changed_tables();
     aliases();
+    moved_reservations();
     changed_satp();
 }
 

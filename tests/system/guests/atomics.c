@@ -234,6 +234,28 @@ static void changed_mappings(void)
     join(thread);
 }
 
+#if defined __riscv || defined __mips__
+/* Linux drops a reservation on its way back from the kernel. Here the reserved word is gone too. */
+static void replaced_page(void)
+{
+    int *word = map(sizeof *word, MAP_PRIVATE), value = 1;
+    *word = value;
+#ifdef __riscv
+    __asm__ volatile("lr.w %0, %1" : "=r"(value) : "A"(*word) : "memory");
+#else
+    __asm__ volatile("ll %0, %1" : "=r"(value) : "ZC"(*word) : "memory");
+#endif
+    CHECK(mmap(word, sizeof *word, READ_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) ==
+          word);
+#ifdef __riscv
+    __asm__ volatile("sc.w %0, %0, %1" : "+r"(value), "+A"(*word) : : "memory");
+#else
+    __asm__ volatile("sc %0, %1" : "+r"(value), "+ZC"(*word) : : "memory");
+#endif
+    EQUAL(*word, 0);
+}
+#endif
+
 static const struct test_case cases[] = {
     {between_threads, WITH_PEER, "contended counters of each width lose nothing among threads"},
     {between_processes, ALONE, "contended counters of each width lose nothing among processes"},
@@ -241,6 +263,9 @@ static const struct test_case cases[] = {
     {plain_stores, WITH_PEER, "compare-and-exchange never undoes another thread's plain store"},
     {modified_code, WITH_PEER, "code that one thread rewrites is what the others run"},
     {changed_mappings, WITH_PEER, "munmap, mprotect and mmap take effect in other threads"},
+#if defined __riscv || defined __mips__
+    {replaced_page, WITH_PEER, "a store-conditional fails after a call has replaced its page"},
+#endif
 };
 
 MAIN(cases)
