@@ -33,6 +33,7 @@ include gen/report/local.mk
 include gen/sweep/local.mk
 include desc/local.mk
 include examples/demo/local.mk
+include extras/local.mk
 include tools/local.mk
 include tests/local.mk
 include tests/assembler/local.mk
@@ -48,6 +49,7 @@ include tests/debug/local.mk
 include tests/differential/local.mk
 include tests/engines/local.mk
 include tests/float/local.mk
+include tests/install/local.mk
 include tests/language/local.mk
 include tests/linux/local.mk
 include tests/models/local.mk

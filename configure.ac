@@ -5,6 +5,10 @@ AM_INIT_AUTOMAKE([1.16 foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 AC_REQUIRE_AUX_FILE([tap-driver.sh])
 
+dnl Automake's rules put the prefix between quotes of both kinds, and make expands it.
+AS_CASE([$prefix], [*[[\"\'\`\\\#\$]]*], [AC_MSG_ERROR(
+    [make cannot install under a prefix with a quote, a backslash, a hash or a dollar sign; install elsewhere, and then move the directory])])
+
 AC_PROG_CC
 : "${ARFLAGS=cr}"
 AC_SUBST([ARFLAGS])

@@ -14,13 +14,15 @@ nobase_dist_pkgdata_DATA += \
 EXTRA_DIST += tools/simloom-linux
 CLEANFILES += simloom-linux
 
+# $(call name_guest_files,DIRECTORY) is a script for sed, to which & and | are not plain text.
+name_guest_files = "s|^guest_files=.*|guest_files='$(subst |,\|,$(subst &,\&,$1))/guest/linux'|"
+
 simloom-linux: $(srcdir)/tools/simloom-linux Makefile
-	$(AM_V_GEN)sed "s|^guest_files=.*|guest_files='$(abs_srcdir)/guest/linux'|" \
+	$(AM_V_GEN)sed $(call name_guest_files,$(abs_srcdir)) \
 		$(srcdir)/tools/simloom-linux >$@.new && chmod +x $@.new && mv $@.new $@
 
 install-exec-hook:
-	sed -i "s|^guest_files=.*|guest_files='$(pkgdatadir)/guest/linux'|" \
-		"$(DESTDIR)$(bindir)/simloom-linux"
+	sed -i $(call name_guest_files,$(pkgdatadir)) "$(DESTDIR)$(bindir)/simloom-linux"
 
 # What tools/lint needs of the build: the generated headers, and the compiler's flags.
 EXTRA_DIST += .ci/run .clang-format .clang-tidy tools/lint tools/lint-machine.h
