@@ -173,6 +173,8 @@ libsimloom_a_SOURCES = \
 	runtime/support/host_file.h \
 	runtime/support/interval.c \
 	runtime/support/interval.h \
+	runtime/support/library.c \
+	runtime/support/library.h \
 	runtime/support/likeness.c \
 	runtime/support/likeness.h \
 	runtime/support/output_file.c \

@@ -4,8 +4,8 @@
 
 #include <elfutils/libdw.h>
 
-#include "profile/library.h"
 #include "profile/modules.h"
+#include "support/library.h"
 
 // clang-format off
 #define SL_LIBDW_FUNCTIONS(X)                                                                      \

@@ -13,8 +13,6 @@ libsimloom_a_SOURCES += \
 	runtime/profile/footprint.h \
 	runtime/profile/legs.c \
 	runtime/profile/legs.h \
-	runtime/profile/library.c \
-	runtime/profile/library.h \
 	runtime/profile/meter.c \
 	runtime/profile/meter.h \
 	runtime/profile/modules.c \

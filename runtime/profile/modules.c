@@ -153,10 +153,13 @@ static struct sl_module *module_of(struct sl_modules *modules, const struct sl_s
     return file ? file->module : NULL;
 }
 
-/* A module starts where the first page of its file is mapped. So can its data, in a small file, and
+/* What REGION of SPACE is part of. The zeroed memory after a file is part of that.
+ *
+ * A module starts where the first page of its file is mapped. So can its data, in a small file, and
  * then the earlier mapping is the start. */
-struct sl_instance sl_modules_of_region(struct sl_modules *modules, const struct sl_space *space,
-                                        const struct sl_region *region)
+static struct sl_instance instance_of_region(struct sl_modules *modules,
+                                             const struct sl_space *space,
+                                             const struct sl_region *region)
 {
     const struct sl_region *at = region;
     while (at > space->regions && !at->backing)
@@ -182,7 +185,7 @@ struct sl_instance sl_modules_at(struct sl_modules *modules, struct sl_space *sp
             found = (struct sl_instance){module, module->shift};
     const struct sl_region *region =
         !found.module && modules->machine->kernel && space ? sl_region_at(space, address) : NULL;
-    return region ? sl_modules_of_region(modules, space, region) : found;
+    return region ? instance_of_region(modules, space, region) : found;
 }
 
 static bool visit_space(struct sl_modules *modules, const struct sl_space *space,
@@ -192,7 +195,7 @@ static bool visit_space(struct sl_modules *modules, const struct sl_space *space
         const struct sl_region *region = &space->regions[i];
         if (!region->backing || region->offset)
             continue;
-        struct sl_instance instance = sl_modules_of_region(modules, space, region);
+        struct sl_instance instance = instance_of_region(modules, space, region);
         if (instance.module && instance.bias + instance.module->low == region->start &&
             !visit(context, instance))
             return false;

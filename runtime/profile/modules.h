@@ -61,10 +61,6 @@ void sl_modules_end(struct sl_modules *modules);
 struct sl_module *sl_modules_load(struct sl_modules *modules, const char *name, const char *path,
                                   struct sl_error *error);
 
-/* What REGION of SPACE is part of. The zeroed memory after a file is part of that. */
-struct sl_instance sl_modules_of_region(struct sl_modules *modules, const struct sl_space *space,
-                                        const struct sl_region *region);
-
 struct sl_instance sl_modules_at(struct sl_modules *modules, struct sl_space *space,
                                  uint64_t address);
 

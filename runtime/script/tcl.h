@@ -5,7 +5,7 @@
 #include <stdint.h>
 #include <tcl.h>
 
-#include "profile/library.h"
+#include "support/library.h"
 
 // clang-format off
 #define SL_TCL_FUNCTIONS(X)                                                                        \

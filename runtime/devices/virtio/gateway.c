@@ -7,7 +7,7 @@
 #include <sys/param.h>
 #include <time.h>
 
-#include "profile/library.h"
+#include "support/library.h"
 #include "system/system.h"
 
 #define LIBRARY "libslirp.so.0"

@@ -1,7 +1,7 @@
 /* Loads a shared library when a run first needs it, so that other runs neither wait for it nor
  * require it. */
-#ifndef SIMLOOM_PROFILE_LIBRARY_H
-#define SIMLOOM_PROFILE_LIBRARY_H
+#ifndef SIMLOOM_SUPPORT_LIBRARY_H
+#define SIMLOOM_SUPPORT_LIBRARY_H
 
 #include "support/error.h"
 

@@ -1,4 +1,4 @@
-#include "profile/library.h"
+#include "support/library.h"
 
 #include <dlfcn.h>
 #include <string.h>
