@@ -188,6 +188,8 @@ libsimloom_a_SOURCES = \
 	runtime/support/quantity.c \
 	runtime/support/quantity.h \
 	runtime/support/sanitizer.h \
+	runtime/support/shell.c \
+	runtime/support/shell.h \
 	runtime/support/symbols.c \
 	runtime/support/symbols.h \
 	runtime/support/text_file.c \

@@ -5,6 +5,7 @@
 #include "behaviour/check.h"
 #include "model/settings.h"
 #include "simloom/page.h"
+#include "support/shell.h"
 
 #define MAX_FIELD_BYTES 65536
 
@@ -70,16 +71,30 @@ static void read_blocks(struct component *component, struct sl_abi *data)
     data->layout_count = layouts.count;
 }
 
+/* Messages put such a setting into commands, which a user may paste. */
+static const char *read_words(struct component *component, const char *key)
+{
+    const char *text = settings_string(component, key), *at = text;
+    while (at && (*at == ' ' || sl_shell_is_plain(*at)))
+        at++;
+    if (at && *at)
+        report_error(component->diagnostics, settings_place(component, key),
+                     "%s is part of a command, so it is made of letters, digits, spaces and the "
+                     "signs %%+,-./:=@_",
+                     key);
+    return text;
+}
+
 static void read_settings(struct component *component, const struct isa *isa, struct sl_abi *data)
 {
     bool required = isa;
     uint64_t highest = isa ? sl_ones(isa->address_width) : UINT64_MAX;
     if (required || component_setting(component, "architecture"))
-        data->architecture = settings_string(component, "architecture");
+        data->architecture = read_words(component, "architecture");
     if (component_setting(component, "debian_architecture"))
-        data->debian_architecture = settings_string(component, "debian_architecture");
+        data->debian_architecture = read_words(component, "debian_architecture");
     if (component_setting(component, "compiler"))
-        data->compiler = settings_string(component, "compiler");
+        data->compiler = read_words(component, "compiler");
     else if (data->architecture)
         data->compiler = arena_format(component->arena, "%s-linux-gnu-gcc", data->architecture);
     if (component_setting(component, "complete_machine"))

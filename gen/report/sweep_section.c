@@ -1,28 +1,21 @@
 #include "report/sweep_section.h"
 
-#include <ctype.h>
 #include <string.h>
 
 #include "report/chart.h"
 #include "report/html.h"
 #include "support/quantity.h"
+#include "support/shell.h"
 #include "support/spelling.h"
 
 /* Of the statistics that nobody asked for, so that a large sweep's page still opens quickly. */
 #define MOST_FURTHER_POINTS 10000
 #define MOST_LISTED_FAILURES 200
 
-#define PLAIN_CHARACTERS "%+,-./:=@_"
-
 static const char *shell_word(struct arena *arena, const char *word)
 {
-    bool is_plain = *word;
-    struct text quoted = text_start(arena);
-    for (const char *at = word; *at; at++) {
-        is_plain &= isalnum((unsigned char)*at) || strchr(PLAIN_CHARACTERS, *at);
-        text_append(&quoted, *at == '\'' ? "'\\''" : at, *at == '\'' ? strlen("'\\''") : 1);
-    }
-    return is_plain ? word : arena_format(arena, "'%s'", quoted.data);
+    size_t room = SL_QUOTED_SIZE(strlen(word));
+    return sl_shell_quote(arena_allocate(arena, room), room, word);
 }
 
 static void add_heading(struct text *page, const struct results *results, const char *directory)

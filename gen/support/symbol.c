@@ -21,13 +21,18 @@ static const char *const reserved_prefixes[] = {
 /* Any longer name without a small letter may be a macro. */
 #define LONGEST_CAPITALS 3
 
+static bool has_small_letter(const char *name)
+{
+    return strpbrk(name, "abcdefghijklmnopqrstuvwxyz");
+}
+
 static bool is_reserved(struct arena *arena, const char *name)
 {
     /* Numbering adds an underscore, which could complete a prefix. */
     for (size_t i = 0; i < COUNT_OF(reserved_prefixes); i++)
         if (text_starts_with(arena_format(arena, "%s_", name), reserved_prefixes[i]))
             return true;
-    bool capitals = strlen(name) > LONGEST_CAPITALS && !strpbrk(name, "abcdefghijklmnopqrstuvwxyz");
+    bool capitals = strlen(name) > LONGEST_CAPITALS && !has_small_letter(name);
     return capitals || text_ends_with(name, "_t") ||
            strstr(reserved_words, arena_format(arena, " %s ", name));
 }
@@ -42,9 +47,18 @@ static char *plain_letters(struct arena *arena, const char *name)
     return plain;
 }
 
+/* A suffix can pass through the runtime's macros, which expand it before they paste it. */
+static bool may_be_macro(struct arena *arena, const char *name)
+{
+    return strstr(" bool false linux NULL true unix ", arena_format(arena, " %s ", name)) ||
+           (!has_small_letter(name) && strchr(name, '_')) || strstr(name, "_careful_");
+}
+
 const char *symbol_claim_suffix(struct arena *arena, struct table *pool, const char *name)
 {
-    char *base = plain_letters(arena, name);
+    const char *base = plain_letters(arena, name);
+    if (may_be_macro(arena, base))
+        base = arena_format(arena, "the_%s", base);
     unsigned *uses = table_get(pool, base);
     const char *symbol = base;
     while (uses && table_get(pool, symbol))

@@ -25,9 +25,16 @@ static const char *setting_of(const struct reader *reader, const struct expressi
     bool is_path = false;
     for (enum kind kind = 0; value->kind == EXPRESSION_STRING && kind < KIND_COUNT; kind++)
         is_path |= file_has_extension(value->name.text, kind_names[kind].extension);
-    return is_path ? arena_format(reader->arena, "\"%s\"",
-                                  file_beside(reader->arena, reader->path, value->name.text))
-                   : location_text(reader->arena, value->at);
+    if (!is_path)
+        return location_text(reader->arena, value->at);
+    const char *path = file_beside(reader->arena, reader->path, value->name.text);
+    if (!strchr(path, '"'))
+        return arena_format(reader->arena, "\"%s\"", path);
+    report_error(reader->diagnostics, value->at,
+                 "a setting cannot hold the double quote in %s; rename that directory, or give "
+                 "the command from within it",
+                 path);
+    return location_text(reader->arena, value->at);
 }
 
 static struct axis read_axis(const struct reader *reader, const struct member *member)

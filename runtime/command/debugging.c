@@ -6,6 +6,7 @@
 
 #include "debug/stub.h"
 #include "observe/report.h"
+#include "support/shell.h"
 
 static volatile sig_atomic_t *interruption;
 
@@ -55,30 +56,24 @@ static void report(void *session, FILE *out)
     sl_report_dump(out, ((struct sl_session *)session)->machine, "gdb");
 }
 
-/* Writes PREFIX and TEXT as one word for a shell. */
-static void write_word(FILE *out, const char *prefix, const char *text)
+static void write_gdb_command(const char *command, const char *argument)
 {
-    fprintf(out, " '%s", prefix);
-    for (; *text; text++) {
-        if (*text == '\'')
-            fputs("'\\'", out);
-        fputc(*text, out);
-    }
-    fputc('\'', out);
+    char line[PATH_MAX];
+    snprintf(line, sizeof line, "%s%s", command, argument);
+    fprintf(stderr, " -ex %s", sl_shell_word(line).text);
 }
 
 static void invite(const struct sl_session *session, const struct sl_stub *stub)
 {
     fprintf(stderr, "simloom: waiting for gdb at %s; connect with\n  gdb-multiarch",
             sl_stub_address(stub));
-    if (session->options->sysroot) {
-        fputs(" -ex", stderr);
-        write_word(stderr, "set sysroot ", session->options->sysroot);
-    }
-    fputs(" -ex", stderr);
-    write_word(stderr, "target remote ", sl_stub_address(stub));
+    if (session->options->sysroot)
+        write_gdb_command("set sysroot ", session->options->sysroot);
+    /* gdb would give a shell what follows a bar. */
+    const char *address = sl_stub_address(stub);
+    write_gdb_command(*address == '|' ? "target remote ./" : "target remote ", address);
     if (sl_stub_program(stub))
-        write_word(stderr, "", sl_stub_program(stub));
+        fprintf(stderr, " %s", sl_shell_word(sl_stub_program(stub)).text);
     fputc('\n', stderr);
 }
 

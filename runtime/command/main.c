@@ -7,6 +7,7 @@
 #include "command/session.h"
 #include "support/host.h"
 #include "support/quantity.h"
+#include "support/shell.h"
 #include "translate/supervisor.h"
 
 static volatile sig_atomic_t interruption;
@@ -85,7 +86,7 @@ static bool perform(const struct sl_model *model, const struct sl_options *optio
         return sl_fail(error,
                        "this simulator's settings are built in; build another with "
                        "`simloom build MACHINE --set %s -o FILE`",
-                       options->settings[0]);
+                       sl_shell_word(options->settings[0]).text);
     if (model->needs_x86_64_v3 && !sl_host_has_x86_64_v3())
         return sl_fail(error, "this simulator needs a host with AVX2 and FMA; build it again with "
                               "`simloom build --portable`");

@@ -45,7 +45,7 @@ static bool name_current_thread(struct sl_stub *stub)
     return *stub->at || (sl_reply(stub, "QC") && sl_reply_thread(stub, stub->target.stop.thread));
 }
 
-/* A guest can put any bytes in a name. */
+/* A guest or a description can put any bytes in a name. */
 static void write_xml_text(FILE *out, const char *text)
 {
     for (; *text; text++) {
@@ -58,12 +58,17 @@ static void write_xml_text(FILE *out, const char *text)
 
 static void write_feature(FILE *out, const struct sl_gdb_target *gdb, const char *feature)
 {
-    fprintf(out, "<feature name=\"%s\">\n", feature);
+    fputs("<feature name=\"", out);
+    write_xml_text(out, feature);
+    fputs("\">\n", out);
     for (size_t i = 0; i < gdb->register_count; i++) {
         const struct sl_gdb_register *entry = &gdb->registers[i];
-        if (sl_equal(entry->feature, feature))
-            fprintf(out, "<reg name=\"%s\" bitsize=\"%u\" type=\"%s\" regnum=\"%zu\"/>\n",
-                    entry->name, entry->bits, entry->type, i);
+        if (!sl_equal(entry->feature, feature))
+            continue;
+        fputs("<reg name=\"", out);
+        write_xml_text(out, entry->name);
+        fprintf(out, "\" bitsize=\"%u\" type=\"%s\" regnum=\"%zu\"/>\n", entry->bits, entry->type,
+                i);
     }
     fputs("</feature>\n", out);
 }
@@ -72,10 +77,11 @@ static void write_description(struct sl_stub *stub, FILE *out)
 {
     const struct sl_model *model = machine_of(stub)->model;
     const struct sl_gdb_target *gdb = model->isa->gdb;
-    fprintf(out,
-            "<?xml version=\"1.0\"?>\n<!DOCTYPE target SYSTEM \"gdb-target.dtd\">\n"
-            "<target version=\"1.0\">\n<architecture>%s</architecture>\n%s",
-            gdb->architecture, model->abi ? "<osabi>GNU/Linux</osabi>\n" : "");
+    fputs("<?xml version=\"1.0\"?>\n<!DOCTYPE target SYSTEM \"gdb-target.dtd\">\n"
+          "<target version=\"1.0\">\n<architecture>",
+          out);
+    write_xml_text(out, gdb->architecture);
+    fprintf(out, "</architecture>\n%s", model->abi ? "<osabi>GNU/Linux</osabi>\n" : "");
     for (size_t i = 0; i < gdb->register_count; i++) {
         size_t first = 0;
         while (!sl_equal(gdb->registers[first].feature, gdb->registers[i].feature))

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "process/state.h"
+#include "support/shell.h"
 #include "support/symbols.h"
 
 enum {
@@ -55,7 +56,7 @@ static bool check_magic(const struct sl_process *process, const struct sl_image 
         return sl_fail(error,
                        "%s is text, not an ELF program; if it is source code, compile it first, as "
                        "in: %s -O2 -static -o program %s",
-                       name, process->abi->compiler, name);
+                       name, process->abi->compiler, sl_shell_word(name).text);
     return sl_fail(error,
                    "%s is not an ELF program; name a Linux program for %s, such as %s builds", name,
                    architecture, process->abi->compiler);
@@ -99,7 +100,7 @@ static bool check_type(const struct sl_process *process, const struct sl_image *
         return sl_fail(error,
                        "%s is an object file, not a program; link it first, as in: "
                        "%s -static -o program %s",
-                       name, process->abi->compiler, name);
+                       name, process->abi->compiler, sl_shell_word(name).text);
     case ET_CORE:
         return sl_fail(error, "%s is a core dump, not a program; run the program that made it",
                        name);

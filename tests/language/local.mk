@@ -3,6 +3,7 @@ TESTS += \
 	tests/language/hooks.test \
 	tests/language/limits.test \
 	tests/language/manual.test \
+	tests/language/names.test \
 	tests/language/neutrality.test \
 	tests/language/operations.test \
 	tests/language/reading.test
@@ -11,6 +12,7 @@ EXTRA_DIST += \
 	tests/language/hooks.test \
 	tests/language/limits.test \
 	tests/language/manual.test \
+	tests/language/names.test \
 	tests/language/neutrality.test \
 	tests/language/operations.test \
 	tests/language/operations.txt \

@@ -15,6 +15,7 @@
 #include "snapshot/archive.h"
 #include "snapshot/nodes.h"
 #include "support/host_file.h"
+#include "support/shell.h"
 
 #define QCOW_MAGIC "QFI\xfb"
 
@@ -99,7 +100,7 @@ static bool open_image(struct sl_disk *disk, struct sl_error *error)
     off_t size = lseek(disk->file, 0, SEEK_END);
     if (size <= 0)
         return sl_fail(error, "the disk %s is empty; give it a size, as with `truncate -s 64M %s`",
-                       disk->name, disk->name);
+                       disk->name, sl_shell_word(disk->name).text);
     char magic[sizeof QCOW_MAGIC] = "";
     if (pread(disk->file, magic, sizeof magic - 1, 0) > 0 && strcmp(magic, QCOW_MAGIC) == 0)
         return sl_fail(error,
