@@ -18,31 +18,32 @@ static const struct {
     const char *noun;
     enum space space;
     unsigned kinds; /* that can have one */
-    unsigned most;  /* with those of its ancestors, if not MAX_OF_A_KIND */
+    unsigned most;  /* with those of its ancestors */
 } member_rules[] = {
-    [MEMBER_PARAM] = {"a param", SPACE_VALUE, IN_ALL},
+    [MEMBER_PARAM] = {"a param", SPACE_VALUE, IN_ALL, MAX_OF_A_KIND},
     [MEMBER_SETTING] = {"a setting", SPACE_COUNT, IN_ALL, 32768},
     [MEMBER_BLOCK] = {"a block", SPACE_BLOCK,
                       IN(KIND_MACHINE) | IN(KIND_HIERARCHY) | IN(KIND_ABI) | IN(KIND_CORE), 1024},
     [MEMBER_HOOK] = {"a hook", SPACE_HOOK, IN_MODELS | IN(KIND_ISA) | IN(KIND_ABI), 1024},
-    [MEMBER_STATE] = {"state", SPACE_VALUE, IN_MODELS | IN(KIND_ISA)},
-    [MEMBER_FUNCTION] = {"a function", SPACE_FUNCTION, IN_MODELS | IN(KIND_ISA) | IN(KIND_ABI)},
+    [MEMBER_STATE] = {"state", SPACE_VALUE, IN_MODELS | IN(KIND_ISA), MAX_OF_A_KIND},
+    [MEMBER_FUNCTION] = {"a function", SPACE_FUNCTION, IN_MODELS | IN(KIND_ISA) | IN(KIND_ABI),
+                         MAX_OF_A_KIND},
     [MEMBER_REGISTERS] = {"registers", SPACE_VALUE, IN(KIND_ISA), 64},
     [MEMBER_OPERAND] = {"an operand", SPACE_VALUE, IN(KIND_ISA), 512},
-    [MEMBER_FORMAT] = {"a format", SPACE_FORMAT, IN(KIND_ISA)},
+    [MEMBER_FORMAT] = {"a format", SPACE_FORMAT, IN(KIND_ISA), MAX_OF_A_KIND},
     [MEMBER_INSTRUCTION] = {"an instruction", SPACE_INSTRUCTION, IN(KIND_ISA), MAX_INSTRUCTIONS},
-    [MEMBER_PSEUDO] = {"a pseudo-instruction", SPACE_COUNT, IN(KIND_ISA)},
+    [MEMBER_PSEUDO] = {"a pseudo-instruction", SPACE_COUNT, IN(KIND_ISA), MAX_OF_A_KIND},
     [MEMBER_TRAP] = {"a trap", SPACE_TRAP, IN(KIND_ISA), 1024},
-    [MEMBER_CONTROL] = {"a control register", SPACE_CONTROL, IN(KIND_ISA)},
-    [MEMBER_GROUP] = {"a group", SPACE_INSTRUCTION, IN(KIND_ISA)},
-    [MEMBER_FUSE] = {"a fusion", SPACE_COUNT, IN(KIND_ISA)},
-    [MEMBER_FEATURE] = {"a feature", SPACE_COUNT, IN(KIND_ISA)},
-    [MEMBER_TRANSITION] = {"a row of a table", SPACE_COUNT, IN(KIND_PROTOCOL)},
-    [MEMBER_REMOVE] = {"a removal", SPACE_COUNT, IN_ALL},
-    [MEMBER_SET] = {"`set`", SPACE_COUNT, IN(KIND_SWEEP)},
-    [MEMBER_VARY] = {"`vary`", SPACE_COUNT, IN(KIND_SWEEP)},
-    [MEMBER_EXCLUDE] = {"`exclude`", SPACE_COUNT, IN(KIND_SWEEP)},
-    [MEMBER_IF] = {"a condition", SPACE_COUNT, IN_ALL},
+    [MEMBER_CONTROL] = {"a control register", SPACE_CONTROL, IN(KIND_ISA), MAX_OF_A_KIND},
+    [MEMBER_GROUP] = {"a group", SPACE_INSTRUCTION, IN(KIND_ISA), MAX_OF_A_KIND},
+    [MEMBER_FUSE] = {"a fusion", SPACE_COUNT, IN(KIND_ISA), MAX_OF_A_KIND},
+    [MEMBER_FEATURE] = {"a feature", SPACE_COUNT, IN(KIND_ISA), MAX_OF_A_KIND},
+    [MEMBER_TRANSITION] = {"a row of a table", SPACE_COUNT, IN(KIND_PROTOCOL), MAX_OF_A_KIND},
+    [MEMBER_REMOVE] = {"a removal", SPACE_COUNT, IN_ALL, MAX_OF_A_KIND},
+    [MEMBER_SET] = {"`set`", SPACE_COUNT, IN(KIND_SWEEP), MAX_OF_A_KIND},
+    [MEMBER_VARY] = {"`vary`", SPACE_COUNT, IN(KIND_SWEEP), MAX_OF_A_KIND},
+    [MEMBER_EXCLUDE] = {"`exclude`", SPACE_COUNT, IN(KIND_SWEEP), MAX_OF_A_KIND},
+    [MEMBER_IF] = {"a condition", SPACE_COUNT, IN_ALL, MAX_OF_A_KIND},
 };
 
 struct ancestry {
@@ -65,7 +66,7 @@ static bool count_members(struct component *component, member_list members)
 {
     FOR_EACH (member, members) {
         enum member_kind kind = member->kind;
-        unsigned most = member_rules[kind].most ? member_rules[kind].most : MAX_OF_A_KIND;
+        unsigned most = member_rules[kind].most;
         component->member_counts[kind] += 1 + (kind == MEMBER_FEATURE ? member->views.count : 0);
         if (component->member_counts[kind] > most)
             return report_error(component->diagnostics, member->name.at,

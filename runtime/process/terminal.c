@@ -126,7 +126,7 @@ static int set_modes(const struct request *request)
 {
     struct sl_process *process = request->process;
     struct sl_record record = sl_record(process, "termios");
-    struct termios modes;
+    struct termios modes = {0};
     int result;
     if ((result = ask_host(request, TCGETS, &modes)) < 0 ||
         (result = sl_record_load(&record, request->argument)) < 0)

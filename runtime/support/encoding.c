@@ -76,7 +76,7 @@ static uint32_t take_from_bytes(struct cursor *cursor)
     const uint8_t *at = cursor->at++;
     if (*at < ASCII_END)
         return *at;
-    unsigned length = __builtin_clz(~((uint32_t)*at << 24)), taken = 1;
+    unsigned length = __builtin_clzll(~((uint64_t)*at << 56)), taken = 1;
     uint32_t code = *at & 0xff >> length;
     for (; taken < length && at + taken < cursor->end && (at[taken] & 0xc0) == 0x80; taken++)
         code = code << 6 | (at[taken] & 0x3f);

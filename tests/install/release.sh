@@ -36,7 +36,7 @@ as_user() {
 install_from() (
     cd "$1" &&
         as_user ./configure --quiet --enable-werror CC="$2" --prefix="$home/with $2" &&
-        as_user make --silent --jobs "$(nproc)" install
+        as_user make --silent --jobs "$(nproc)" install >/dev/null
 )
 
 path=$scratch/absent:$path ok "the tarball builds with GCC, without re2c, Lemon or Autotools" install_from tarball gcc
