@@ -37,15 +37,16 @@ static struct box cache_box(struct arena *arena, const struct stored_run *run, s
     const char *name = run->caches.items[index];
     const char *next = json_string_value(run_member(arena, run->settings, name, "next"));
     double entries = setting(arena, run, name, "entries");
+    double bytes = setting(arena, run, name, "size");
     double accesses = json_number_value(run_member(arena, run->stats, name, "accesses"));
     double misses = json_number_value(run_member(arena, run->stats, name, "misses"));
     bool is_shared = json_is_true(run_member(arena, run->settings, name, "shared")) &&
                      run_number(run->settings, "cores") > 1;
-    const char *size = entries > 0 ? arena_format(arena, "%.0f entries", entries)
-                                   : arena_format(arena, "%s",
-                                                  sl_bytes(json_integer_value(run_member(
-                                                               arena, run->settings, name, "size")))
-                                                      .text);
+    const char *size =
+        entries > 0
+            ? arena_format(arena, "%.0f entries", entries)
+            : arena_format(arena, "%s",
+                           sl_bytes(bytes >= 0 && bytes < 0x1p64 ? (uint64_t)bytes : 0).text);
     struct box box = {
         .lines = {html_escape(arena, name),
                   arena_format(arena, "%s, %.0f-way%s", size, setting(arena, run, name, "ways"),

@@ -40,6 +40,12 @@ bool run_read(struct diagnostics *diagnostics, const char *path, struct stored_r
         return report_error(diagnostics, NOWHERE,
                             "%s has no statistics; give a file that --stats wrote", path);
     const char *key;
+    json_object_foreach (run->stats, key, value)
+        if (!json_is_number(value))
+            return report_error(diagnostics, NOWHERE,
+                                "%s: the statistic '%s' is not a number; give a file as --stats "
+                                "wrote it",
+                                path, key);
     json_object_foreach (run->settings, key, value) {
         const char *name = arena_copy(diagnostics->arena, key, strcspn(key, "."));
         if (text_equal(key + strlen(name), ".ways") &&
