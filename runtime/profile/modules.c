@@ -155,8 +155,8 @@ static struct sl_module *module_of(struct sl_modules *modules, const struct sl_s
 
 /* What REGION of SPACE is part of. The zeroed memory after a file is part of that.
  *
- * A module starts where the first page of its file is mapped. So can its data, in a small file, and
- * then the earlier mapping is the start. */
+ * A module starts where the first page of its lowest segment is mapped. So can its data, in a small
+ * file, and then the earlier mapping is the start. */
 static struct sl_instance instance_of_region(struct sl_modules *modules,
                                              const struct sl_space *space,
                                              const struct sl_region *region)
@@ -170,7 +170,7 @@ static struct sl_instance instance_of_region(struct sl_modules *modules,
         at = &space->regions[i];
         if (region->start - at->start >= module->high - module->low)
             break;
-        if (at->backing && at->backing->inode == module->inode && at->offset == 0)
+        if (at->backing && at->backing->inode == module->inode && at->offset == module->low_offset)
             instance = (struct sl_instance){module, at->start - module->low};
     }
     return instance;
@@ -193,7 +193,7 @@ static bool visit_space(struct sl_modules *modules, const struct sl_space *space
 {
     for (size_t i = 0; space && i < space->count; i++) {
         const struct sl_region *region = &space->regions[i];
-        if (!region->backing || region->offset)
+        if (!region->backing)
             continue;
         struct sl_instance instance = instance_of_region(modules, space, region);
         if (instance.module && instance.bias + instance.module->low == region->start &&

@@ -26,6 +26,7 @@ struct sl_module {
     Elf *elf;                 /* or NULL */
     struct sl_buffer symbols; /* by address */
     uint64_t low, high;       /* of what it loads */
+    uint64_t low_offset;      /* in the file, of the page at LOW */
 
     bool is_fixed; /* it is not mapped by a process, and lies `shift` from where it was linked */
     uint64_t shift;

@@ -85,9 +85,13 @@ static void read_table(struct sl_module *module, struct sl_pool *pool, Elf_Scn *
 void sl_symbols_from_elf(struct sl_module *module, struct sl_pool *pool)
 {
     GElf_Phdr segment;
-    for (int i = 0; gelf_getphdr(module->elf, i, &segment); i++)
-        if (segment.p_type == PT_LOAD)
-            cover(module, segment.p_vaddr, segment.p_memsz);
+    for (int i = 0; gelf_getphdr(module->elf, i, &segment); i++) {
+        if (segment.p_type != PT_LOAD)
+            continue;
+        if (!module->high || segment.p_vaddr < module->low)
+            module->low_offset = segment.p_offset & ~SL_PAGE_MASK;
+        cover(module, segment.p_vaddr, segment.p_memsz);
+    }
     GElf_Shdr header;
     for (Elf_Scn *section = NULL; (section = elf_nextscn(module->elf, section));)
         if (gelf_getshdr(section, &header) &&
