@@ -114,12 +114,14 @@ static void keep_pending(struct keeper *keeper, struct sl_pending *pending)
         struct sl_signal_info info =
             archive->restoring ? (struct sl_signal_info){0} : pending->queue[i];
         SL_KEEP_UP_TO(archive, &info, number, SL_SIGNAL_LIMIT);
+        sl_archive_check(archive, info.number, "number");
         SL_KEEP_UP_TO(archive, &info, kind, SL_SIGNAL_KIND_COUNT - 1);
         SL_KEEP(archive, &info, code);
         SL_KEEP(archive, &info, sender);
         SL_KEEP(archive, &info, overrun);
         SL_KEEP(archive, &info, value);
-        if (archive->restoring && !sl_pending_add(keeper->kernel, pending, &info))
+        if (archive->restoring && !archive->failed &&
+            !sl_pending_add(keeper->kernel, pending, &info))
             sl_archive_lacks_memory(archive);
     }
     pending->set = sl_keep_signals(archive, "pending", pending->set);
