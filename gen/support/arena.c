@@ -6,7 +6,7 @@
 
 #include "support/sanitizer.h"
 
-#define CHUNK_BYTES (1 << 20)
+#define CHUNK_BYTES (1 << 16) /* so that malloc reuses chunks, and does not map each anew */
 #define ALIGNMENT 16
 
 struct arena_chunk {

@@ -6,12 +6,25 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* BYTES has room for one more than the largest file. Gives an errno, or 0. */
-static int read_stream(struct sl_text_file *file, FILE *stream, char *bytes)
+#define FIRST_ROOM (1 << 15)
+
+/* These give an errno, or 0. The caller frees BYTES whatever the result. */
+static int read_stream(FILE *stream, char **bytes, size_t *size)
 {
-    size_t size = fread(bytes, 1, SL_LARGEST_TEXT_FILE + 1, stream);
-    if (ferror(stream) || size > SL_LARGEST_TEXT_FILE)
-        return ferror(stream) ? errno : EFBIG;
+    for (size_t room = FIRST_ROOM; room <= SL_LARGEST_TEXT_FILE; room *= 2) {
+        char *grown = realloc(*bytes, room + 1);
+        if (!grown)
+            return ENOMEM;
+        *bytes = grown;
+        *size += fread(grown + *size, 1, room + 1 - *size, stream);
+        if (*size <= room)
+            return ferror(stream) ? errno : 0;
+    }
+    return EFBIG;
+}
+
+static int decode(struct sl_text_file *file, FILE *stream, const char *bytes, size_t size)
+{
     struct stat status;
     struct sl_decoded_text decoded = sl_decode_text(bytes, size);
     *file = (struct sl_text_file){
@@ -30,8 +43,11 @@ bool sl_text_file_read(struct sl_text_file *file, const char *path)
     FILE *stream = fopen(path, "re");
     if (!stream)
         return false;
-    char *bytes = malloc(SL_LARGEST_TEXT_FILE + 1);
-    int cause = bytes ? read_stream(file, stream, bytes) : ENOMEM;
+    char *bytes = NULL;
+    size_t size = 0;
+    int cause = read_stream(stream, &bytes, &size);
+    if (!cause)
+        cause = decode(file, stream, bytes, size);
     free(bytes);
     fclose(stream);
     errno = cause;
