@@ -49,6 +49,7 @@ include tests/debug/local.mk
 include tests/differential/local.mk
 include tests/engines/local.mk
 include tests/float/local.mk
+include tests/fuzz/local.mk
 include tests/install/local.mk
 include tests/language/local.mk
 include tests/linux/local.mk

@@ -49,5 +49,14 @@ AC_SUBST([SANITIZERS], ["-fsanitize=address,undefined -fno-sanitize-recover=all 
 AS_IF([test "$enable_sanitizers" = yes], [SANITIZE="$SANITIZERS"], [SANITIZE=])
 AC_SUBST([SANITIZE])
 
+AC_ARG_VAR([FUZZ_CC], [the Clang that builds the fuzzer for the tests])
+AC_CHECK_PROG([FUZZ_CC], [clang], [clang], [false])
+AC_CACHE_CHECK([whether Clang has libFuzzer], [simloom_cv_fuzzer],
+               [echo 'int LLVMFuzzerTestOneInput(void) { return 0; }' >conftest.c
+                AS_IF([$FUZZ_CC $SANITIZERS -fsanitize=fuzzer -o conftest conftest.c 2>&AS_MESSAGE_LOG_FD],
+                      [simloom_cv_fuzzer=yes], [simloom_cv_fuzzer=no])
+                rm -f conftest conftest.c])
+AM_CONDITIONAL([HAVE_FUZZER], [test "$simloom_cv_fuzzer" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
