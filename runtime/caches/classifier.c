@@ -135,10 +135,11 @@ void sl_classify_line(struct sl_own_caches *own, unsigned cache, uint64_t line,
     }
 }
 
-static void use_bytes(const struct subject *subject, uint64_t first, uint64_t last, bool write)
+static void use_bytes(const struct subject *subject, uint64_t first, uint64_t count, bool write)
 {
     uint64_t *record = subject->record;
-    for (uint64_t byte = first; record[SL_UNPROVEN] & subject->bit && byte <= last; byte++) {
+    for (uint64_t byte = first; record[SL_UNPROVEN] & subject->bit && byte - first < count;
+         byte++) {
         const uint64_t *news = sl_sparse_find(&subject->history->news, byte);
         if (!news || !(*news & subject->bit))
             continue;
@@ -148,7 +149,7 @@ static void use_bytes(const struct subject *subject, uint64_t first, uint64_t la
     }
     uint64_t losers = write ? record[SL_TAKEN] & ~subject->bit : 0;
     record[SL_BEHIND] |= losers;
-    for (uint64_t byte = first; losers && byte <= last; byte++) {
+    for (uint64_t byte = first; losers && byte - first < count; byte++) {
         uint64_t *news = sl_sparse_at(&subject->history->news, byte);
         if (news)
             *news |= losers;
@@ -163,9 +164,10 @@ void sl_classify_bytes(struct sl_own_caches *own, uint64_t address, unsigned siz
         for (uint64_t first = address; hierarchy->caches[i].coherent && first - address < size;
              first = sl_stc_tag(first, shift) + 1) {
             struct subject subject = subject_of(own, i, first >> shift);
-            uint64_t last = address + size - 1, end = sl_stc_tag(first, shift);
+            uint64_t count =
+                sl_lesser(address + size - first, sl_stc_tag(first, shift) - first + 1);
             if ((subject.record = sl_sparse_find(&subject.history->lines, subject.line)))
-                use_bytes(&subject, first, last < end ? last : end, write);
+                use_bytes(&subject, first, count, write);
         }
     }
 }

@@ -26,10 +26,11 @@ SL_MODEL void sl_line_dma(const struct sl_cache_shape *shape, struct sl_own_cach
 SL_MODEL void sl_cache_dma(const struct sl_cache_shape *shape, void *shared, uint64_t address,
                            uint64_t length, bool write)
 {
-    uint64_t last = (address + length - 1) >> shape->line_shift;
+    unsigned shift = shape->line_shift;
+    uint64_t first = address >> shift << shift, span = address - first + length;
     for (unsigned core = 0; core < (shape->shared ? 1 : shape->levels->cores); core++)
-        for (uint64_t line = address >> shape->line_shift; line <= last; line++)
-            sl_line_dma(shape, sl_caches_of(shape->levels, shared, core), line, write);
+        for (uint64_t at = first; at - first < span; at += UINT64_C(1) << shift)
+            sl_line_dma(shape, sl_caches_of(shape->levels, shared, core), at >> shift, write);
 }
 
 #endif
