@@ -19,7 +19,8 @@
 #define COMMON_FLAGS                                                                               \
     "-std=gnu11 -O2 -w -pipe -fno-pie -fno-stack-protector -fno-tree-vectorize "                   \
     "-fno-asynchronous-unwind-tables" HOST_FLAGS
-#define GCC_FLAGS " -fno-crossjumping -fno-tree-tail-merge -fno-partial-inlining"
+#define GCC_FLAGS                                                                                  \
+    " -fno-crossjumping -fno-tree-tail-merge -fno-partial-inlining -ftrack-macro-expansion=0"
 
 /* A template is cut out as a section, and must refer to no table of its own addresses. Code that is
  * hoisted above a guest's branch would cost saved registers on both ways. */
@@ -31,7 +32,7 @@
 /* See simloom/native_state.h. */
 #define TRANSLATION_FLAGS "-fno-lto"
 #ifdef __x86_64__
-#define GCC_TRANSLATION_FLAGS " -DSL_PINNED -fno-code-hoisting -ftrack-macro-expansion=0"
+#define GCC_TRANSLATION_FLAGS " -DSL_PINNED -fno-code-hoisting"
 #else
 #define GCC_TRANSLATION_FLAGS ""
 #endif

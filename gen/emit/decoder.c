@@ -87,12 +87,14 @@ static void write_filler(struct text *out, const struct instruction *operation)
     text_line(out, "return true;\n}\n");
 }
 
+/* Inlined, the forms would make one function that takes GCC more than linear time. */
 static void write_form(struct text *out, const struct instruction *instruction, size_t form)
 {
     struct arena *arena = out->arena;
     struct dialect dialect = {.decoding = true};
     text_line(out, "/* %s */", emit_origin(arena, instruction->name));
-    text_line(out, "static bool decode_%s(uint64_t word, struct sl_decoded *decoded)\n{",
+    text_line(out,
+              "static SL_OUT_OF_LINE bool decode_%s(uint64_t word, struct sl_decoded *decoded)\n{",
               instruction->symbol);
     struct text arguments = text_start(arena);
     FOR_EACH (field, instruction->fields) {
@@ -171,7 +173,9 @@ static void write_tree(struct text *out, instruction_list candidates, uint64_t d
 
 static void write_extract(struct text *out, const struct isa *isa)
 {
-    text_line(out, "static void extract(unsigned form, uint64_t word, uint64_t *values)\n{");
+    text_line(
+        out,
+        "SL_MANY_CASES static void extract(unsigned form, uint64_t word, uint64_t *values)\n{");
     text_line(out, "switch (form) {");
     for (size_t form = 0; form < isa->instructions.count; form++) {
         const struct instruction *instruction = isa->instructions.items[form];

@@ -32,7 +32,7 @@ static void write_operation(struct text *out, const struct instruction *operatio
 
 void emit_plain_accesses(struct text *out, const struct isa *isa)
 {
-    text_line(out, "SL_COLD static bool find_plain_access(const struct sl_decoded *decoded,\n"
+    text_line(out, "SL_MANY_CASES static bool find_plain_access(const struct sl_decoded *decoded,\n"
                    "    struct sl_plain_access *access)\n{\nswitch (decoded->operation) {");
     FOR_EACH (operation, isa->operations) {
         struct plain_access access = plain_access_infer(operation);

@@ -48,7 +48,7 @@ void emit_operation_case(struct text *out, const struct instruction *operation)
 
 void emit_usage(struct text *out, const struct isa *isa)
 {
-    text_line(out, "__attribute__((cold)) static void find_usage(const struct sl_decoded *decoded, "
+    text_line(out, "SL_MANY_CASES static void find_usage(const struct sl_decoded *decoded, "
                    "struct sl_usage *usage)\n{\nswitch (decoded->operation) {");
     FOR_EACH (operation, isa->operations) {
         struct usage usage = usage_infer(operation);

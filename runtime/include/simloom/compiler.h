@@ -9,6 +9,14 @@
 #define SL_INLINE static inline __attribute__((always_inline, unused))
 #define SL_OUT_OF_LINE __attribute__((noinline))
 #define SL_COLD __attribute__((cold)) /* GCC moves a path that calls it out of the way */
+
+/* A rare function with a case for each instruction. At -O2, GCC's time grows with their square. */
+#ifdef __clang__
+#define SL_MANY_CASES SL_COLD
+#else
+#define SL_MANY_CASES SL_COLD __attribute__((optimize("O1")))
+#endif
+
 #define SL_UNUSED __attribute__((unused))
 #define SL_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
