@@ -1,35 +1,56 @@
 #include "support/arena.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/pages.h"
 #include "support/sanitizer.h"
 
 #define CHUNK_BYTES (1 << 16) /* so that malloc reuses chunks, and does not map each anew */
 #define ALIGNMENT 16
 
+/* An arena that has outgrown this takes huge pages. A sweep forks for each job, and would otherwise
+ * copy page tables that grow with the number of jobs. */
+#define HUGE_BYTES (2 << 20)
+
 struct arena_chunk {
     struct arena_chunk *next;
+    size_t size, earlier; /* with this header; and the sum of those of the next ones */
     _Alignas(ALIGNMENT) char bytes[];
 };
+
+static bool is_huge(size_t earlier)
+{
+    return earlier >= HUGE_BYTES;
+}
+
+static void add_chunk(struct arena *arena, size_t room)
+{
+    struct arena_chunk *next = arena->chunks;
+    size_t earlier = next ? next->earlier + next->size : 0, size = sizeof *next + room;
+    if (is_huge(earlier))
+        size |= HUGE_BYTES - 1; /* whole pages would get a spare one after them */
+    else if (size < CHUNK_BYTES)
+        size = CHUNK_BYTES;
+    struct arena_chunk *chunk = is_huge(earlier) ? sl_pages_allocate(size) : calloc(1, size);
+    if (!chunk) {
+        arena->exhausted();
+        abort();
+    }
+    *chunk = (struct arena_chunk){next, size, earlier};
+    arena->chunks = chunk;
+    arena->free = chunk->bytes;
+    arena->room = size - sizeof *chunk;
+    SL_POISON(chunk->bytes, arena->room);
+}
 
 void *arena_allocate(struct arena *arena, size_t wanted)
 {
     size_t size = (wanted / ALIGNMENT + 1) * ALIGNMENT;
-    if (size > arena->room) {
-        size_t room = size > CHUNK_BYTES ? size : CHUNK_BYTES;
-        struct arena_chunk *chunk = calloc(1, sizeof *chunk + room);
-        if (!chunk) {
-            arena->exhausted();
-            abort();
-        }
-        chunk->next = arena->chunks;
-        arena->chunks = chunk;
-        arena->free = chunk->bytes;
-        arena->room = room;
-        SL_POISON(chunk->bytes, room);
-    }
+    if (size > arena->room)
+        add_chunk(arena, size);
     SL_UNPOISON(arena->free, wanted);
     arena->room -= size;
     arena->free += size;
@@ -41,7 +62,11 @@ void arena_release(struct arena *arena)
     while (arena->chunks) {
         struct arena_chunk *chunk = arena->chunks;
         arena->chunks = chunk->next;
-        free(chunk);
+        SL_UNPOISON(chunk, chunk->size);
+        if (is_huge(chunk->earlier))
+            sl_pages_free(chunk, chunk->size);
+        else
+            free(chunk);
     }
     arena->room = 0;
 }

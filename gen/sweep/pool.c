@@ -1,6 +1,7 @@
 #include "sweep/pool.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -171,6 +172,7 @@ const char **pool_run(struct arena *arena, const struct pool *pool, bool *whole,
         *whole = sl_fail(error, "there is not enough memory for so many jobs at a time");
         return crew.reasons;
     }
+    malloc_trim(0); /* or each fork copies the page tables of what planning has freed */
     block_signals(&crew);
     *whole = supervise(&crew, error);
     for (size_t i = 0; i < crew.width; i++) {
