@@ -11,19 +11,17 @@
 #define CHUNK_BYTES (1 << 16) /* so that malloc reuses chunks, and does not map each anew */
 #define ALIGNMENT 16
 
-/* An arena that has outgrown this takes huge pages. A sweep forks for each job, and would otherwise
- * copy page tables that grow with the number of jobs. */
-#define HUGE_BYTES (2 << 20)
-
 struct arena_chunk {
     struct arena_chunk *next;
     size_t size, earlier; /* with this header; and the sum of those of the next ones */
     _Alignas(ALIGNMENT) char bytes[];
 };
 
+/* An arena that has outgrown a huge page takes those. A sweep forks for each job, and would
+ * otherwise copy page tables that grow with the number of jobs. */
 static bool is_huge(size_t earlier)
 {
-    return earlier >= HUGE_BYTES;
+    return earlier >= SL_HUGE_PAGE_SIZE;
 }
 
 static void add_chunk(struct arena *arena, size_t room)
@@ -31,7 +29,7 @@ static void add_chunk(struct arena *arena, size_t room)
     struct arena_chunk *next = arena->chunks;
     size_t earlier = next ? next->earlier + next->size : 0, size = sizeof *next + room;
     if (is_huge(earlier))
-        size |= HUGE_BYTES - 1; /* whole pages would get a spare one after them */
+        size = sl_pages_fill(size);
     else if (size < CHUNK_BYTES)
         size = CHUNK_BYTES;
     struct arena_chunk *chunk = is_huge(earlier) ? sl_pages_allocate(size) : calloc(1, size);

@@ -4,6 +4,11 @@
 
 #include <stddef.h>
 
+#define SL_HUGE_PAGE_SIZE ((size_t)2 << 20)
+
+/* The most that an allocation can have in as many pages as one of SIZE takes. */
+size_t sl_pages_fill(size_t size);
+
 /* Returns memory in huge pages where the host has them, or NULL. */
 void *sl_pages_allocate(size_t size);
 
