@@ -254,6 +254,7 @@ nobase_dist_pkgdata_DATA += \
 	runtime/include/simloom/caches/filter.h \
 	runtime/include/simloom/caches/first_level.h \
 	runtime/include/simloom/caches/inclusion.h \
+	runtime/include/simloom/caches/parking.h \
 	runtime/include/simloom/caches/prefetch.h \
 	runtime/include/simloom/caches/sample.h \
 	runtime/include/simloom/caches/shape.h \

@@ -127,14 +127,34 @@ static void write_upkeep(struct text *out, const struct machine *machine)
                    "sl_warm_host(&levels.data, cpu);");
 }
 
+/* Where entries can be parked, the long way is a function of its own. So the short one saves no
+ * register for it. */
+static void write_data_access(struct text *out, const struct hierarchy *hierarchy, bool write)
+{
+    const char *name = write ? "write_data" : "read_data";
+    const char *parameters = write ? "(struct sl_cpu *cpu, uint64_t address, unsigned size)"
+                                   : "(struct sl_cpu *cpu, uint64_t address)";
+    const char *body =
+        arena_format(out->arena, "return sl_data_access(&levels, cpu, address, %s, %d);",
+                     write ? "size" : "1", write);
+    if (!hierarchy->data.cache) {
+        write_function(
+            out, arena_format(out->arena, "SL_OUT_OF_LINE uint8_t *%s_anew%s", name, parameters),
+            body);
+        body = arena_format(out->arena,
+                            "if (sl_is_parked(&levels, cpu, address, %d))\n"
+                            "return sl_unpark(&levels, cpu, address, %d);\n"
+                            "return %s_anew(cpu, address%s);",
+                            write, write, name, write ? ", size" : "");
+    }
+    write_function(out, arena_format(out->arena, "uint8_t *%s%s", name, parameters), body);
+}
+
 static void write_accesses(struct text *out, const struct hierarchy *hierarchy)
 {
     if (side_shift(hierarchy->data)) {
-        write_function(out, "uint8_t *read_data(struct sl_cpu *cpu, uint64_t address)",
-                       "return sl_data_access(&levels, cpu, address, 1, false);");
-        write_function(out,
-                       "uint8_t *write_data(struct sl_cpu *cpu, uint64_t address, unsigned size)",
-                       "return sl_data_access(&levels, cpu, address, size, true);");
+        write_data_access(out, hierarchy, false);
+        write_data_access(out, hierarchy, true);
     }
     if (side_shift(hierarchy->instructions))
         write_function(out, "void fetch(struct sl_cpu *cpu, uint64_t address)",
@@ -214,8 +234,8 @@ void emit_caches(struct emitter *emitter)
         "#define SL_MAY_BE_COHERENT %d\n#define SL_MAY_PREFETCH %d\n#define SL_MAY_HAVE_TLBS %d",
         machine->hierarchy.protocol != NULL, hierarchy_has_prefetcher(&machine->hierarchy),
         machine->hierarchy.paging.has_tlbs);
-    text_line(out,
-              "#include \"simloom/caches/dma.h\"\n#include \"simloom/caches/first_level.h\"\n");
+    text_line(out, "#include \"simloom/caches/dma.h\"\n#include \"simloom/caches/first_level.h\"\n"
+                   "#include \"simloom/caches/parking.h\"\n");
     emit_cache_state(out, machine);
     FOR_EACH (entry, entries)
         text_line(out, "static %s;", entry.signature);

@@ -6,6 +6,8 @@
 #error "Simloom needs a 64-bit little-endian host"
 #endif
 
+#define SL_HOST_LINE 64 /* in bytes, of its caches */
+
 #define SL_INLINE static inline __attribute__((always_inline, unused))
 #define SL_OUT_OF_LINE __attribute__((noinline))
 #define SL_COLD __attribute__((cold)) /* GCC moves a path that calls it out of the way */

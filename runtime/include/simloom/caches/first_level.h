@@ -6,7 +6,6 @@
 
 #include "simloom/caches/tlb.h"
 
-#define SL_HOST_LINE 64
 #define SL_MOST_WARMED_LINES 1024
 
 /* What an access has left for an STC entry to be made of. */

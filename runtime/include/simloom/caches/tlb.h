@@ -8,6 +8,9 @@
 #define SL_PAGE_PARTS_SHIFT 6
 #define SL_SIZE_IN_TAG 63
 
+/* An STC entry whose page has left a TLB loses only this bit of its tags: see parking.h. */
+#define SL_IN_TLB (SL_PAGE_SIZE / 2)
+
 /* An entry, by its place. */
 struct sl_tlb_way {
     uint64_t set, way;
@@ -83,7 +86,8 @@ SL_MODEL void sl_forget_side(const struct sl_cache_shape *shape, struct sl_own_c
     uint64_t tag = SL_WAYS(uint64_t, shape, own, tags, place.set)[place.way];
     if (sl_has_one_entry(shape, data)) {
         struct sl_stc_entry *entry = &cpu->lines[sl_line_index(tag, side->shift, side->entries)];
-        entry->read_tag = entry->write_tag = 0;
+        entry->read_tag &= ~SL_IN_TLB;
+        entry->write_tag &= ~SL_IN_TLB;
         return;
     }
     unsigned shift = sl_size_in_tag(shape, tag), part_shift = sl_part_shift(side, shift);
@@ -131,10 +135,8 @@ SL_MODEL struct sl_translation sl_tlb_walk(const struct sl_levels *levels,
 SL_MODEL struct sl_tlb_way sl_tlb_fill(const struct sl_cache_shape *shape,
                                        struct sl_own_caches *own,
                                        const struct sl_policy_context *context, uint64_t address,
-                                       enum sl_purpose purpose)
+                                       enum sl_purpose purpose, struct sl_translation found)
 {
-    struct sl_translation found = shape->next ? shape->next->translate(own, address, purpose)
-                                              : sl_tlb_walk(shape->levels, own, address, purpose);
     found.global &= shape->levels->has_devices;
     unsigned shift = shape->large_pages ? found.shift : shape->line_shift;
     struct sl_tlb_way place = {.set = (address >> shift) % shape->sets};
@@ -149,19 +151,32 @@ SL_MODEL struct sl_tlb_way sl_tlb_fill(const struct sl_cache_shape *shape,
     return place;
 }
 
+/* Models a hit, or counts a miss. Gives what sl_tlb_find does. */
+SL_MODEL struct sl_tlb_way sl_tlb_try(const struct sl_cache_shape *shape, struct sl_own_caches *own,
+                                      const struct sl_policy_context *context, uint64_t address,
+                                      enum sl_purpose purpose)
+{
+    struct sl_tlb_way place = sl_tlb_find(shape, own, address);
+    if (place.way < shape->ways) {
+        shape->hit(sl_policy_state(shape, own, place.set), context, place.way);
+    } else {
+        sl_counters(shape, own)->misses[purpose == SL_FOR_STORE]++;
+        sl_counters(shape, own)->waited_misses++;
+    }
+    return place;
+}
+
 SL_MODEL struct sl_tlb_way sl_tlb_access(const struct sl_cache_shape *shape,
                                          struct sl_own_caches *own, uint64_t address,
                                          enum sl_purpose purpose, uint64_t now)
 {
     struct sl_policy_context context = sl_context_at(shape, own, now);
-    struct sl_tlb_way place = sl_tlb_find(shape, own, address);
-    if (place.way < shape->ways) {
-        shape->hit(sl_policy_state(shape, own, place.set), &context, place.way);
+    struct sl_tlb_way place = sl_tlb_try(shape, own, &context, address, purpose);
+    if (place.way < shape->ways)
         return place;
-    }
-    sl_counters(shape, own)->misses[purpose == SL_FOR_STORE]++;
-    sl_counters(shape, own)->waited_misses++;
-    return sl_tlb_fill(shape, own, &context, address, purpose);
+    return sl_tlb_fill(shape, own, &context, address, purpose,
+                       shape->next ? shape->next->translate(own, address, purpose)
+                                   : sl_tlb_walk(shape->levels, own, address, purpose));
 }
 
 /* An access to a TLB below the first level. */
