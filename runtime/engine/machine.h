@@ -110,6 +110,7 @@ struct sl_core {
     uint64_t stop_pc;
     uint64_t stop_ordinal;    /* of the instruction there, from 1: see stops.h */
     struct sl_tally baseline; /* when the statistics were last reset */
+    struct sl_stc_entry once; /* for an access whose page gets no entry */
 };
 
 struct sl_machine {

@@ -21,6 +21,12 @@ struct sl_op_note sl_threaded_note(const struct sl_cpu *cpu)
                                .in_slot = site->in_slot};
 }
 
+void sl_threaded_warm_host(const struct sl_cpu *cpu)
+{
+    if (cpu->op && cpu->op != SL_NATIVE_OP(cpu))
+        __builtin_prefetch(sl_code_note(cpu->machine->code, cpu->op));
+}
+
 uint64_t sl_threaded_uncounted(const struct sl_cpu *cpu)
 {
     int64_t budget =

@@ -8,6 +8,9 @@
 /* That of cpu->op, or what stands for it in native code. */
 struct sl_op_note sl_threaded_note(const struct sl_cpu *cpu);
 
+/* Starts the host's miss on that note. */
+void sl_threaded_warm_host(const struct sl_cpu *cpu);
+
 /* As sl_reference_run. */
 void sl_threaded_run(struct sl_machine *machine, uint64_t limit);
 

@@ -6,6 +6,7 @@
 #include "engine/code_cache.h"
 #include "engine/trap.h"
 #include "memory/regions.h"
+#include "profile/watch.h"
 #include "system/mmu.h"
 
 /* With entries for more pages than these, clearing whole tables is quicker than finding them. */
@@ -56,22 +57,29 @@ static const struct sl_stc_entry *fill_data_page(struct sl_cpu *cpu, uint64_t ad
     return entry;
 }
 
+static const struct sl_stc_entry *watched(struct sl_cpu *cpu, const struct sl_stc_entry *entry,
+                                          uint64_t address, unsigned size, bool stores)
+{
+    return cpu->machine->watch ? sl_watch_page(cpu, entry, address, size, stores) : entry;
+}
+
 const struct sl_stc_entry *sl_page_for_read(struct sl_cpu *cpu, uint64_t address)
 {
-    if (cpu->machine->system)
-        return sl_mmu_read(cpu, address, cpu->read_size);
-    return fill_data_page(cpu, address, SL_READ);
+    return watched(cpu,
+                   cpu->machine->system ? sl_mmu_read(cpu, address, cpu->read_size)
+                                        : fill_data_page(cpu, address, SL_READ),
+                   address, cpu->read_size, false);
 }
 
 const struct sl_stc_entry *sl_page_for_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
 {
     if (cpu->machine->system)
-        return sl_mmu_write(cpu, address, size);
+        return watched(cpu, sl_mmu_write(cpu, address, size), address, size, true);
     const struct sl_stc_entry *entry = fill_data_page(cpu, address, SL_WRITE);
     if (!entry->write_tag &&
         sl_code_drop(cpu->machine->code, sl_core_of(cpu)->space, address, size))
         cpu->requests |= SL_REQUEST_DECODE;
-    return entry;
+    return watched(cpu, entry, address, size, true);
 }
 
 const struct sl_stc_entry *sl_page_for_fetch(struct sl_cpu *cpu, uint64_t address)
@@ -94,7 +102,7 @@ const struct sl_stc_entry *sl_used_page(const struct sl_cpu *cpu, uint64_t addre
     uint64_t tag = (write ? page->write_tag : page->read_tag) | cpu->other_contexts;
     return !cpu->machine->system || tag == sl_stc_tag(address, SL_PAGE_SHIFT)
                ? page
-               : &sl_mmu_of(cpu)->once;
+               : &sl_core_of(cpu)->once;
 }
 
 uint8_t *sl_plain_read(struct sl_cpu *cpu, uint64_t address)

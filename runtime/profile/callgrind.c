@@ -19,6 +19,7 @@ struct writer {
     struct sl_watch *watch;
     FILE *out;
     struct sl_map names;
+    bool shows[SL_MOST_EVENTS];
 };
 
 static int order_of(uint64_t first, uint64_t second)
@@ -28,6 +29,8 @@ static int order_of(uint64_t first, uint64_t second)
 
 static int compare_functions(const struct sl_function *first, const struct sl_function *second)
 {
+    if (first->module == second->module)
+        return order_of(first->address, second->address);
     int order = strcmp(first->module ? first->module->path : "",
                        second->module ? second->module->path : "");
     return order ? order : order_of(first->address, second->address);
@@ -87,8 +90,8 @@ static void write_callee(struct writer *writer, const struct sl_arc *arc, const 
     if (line.file != file)
         write_file(writer, "cfi", line);
     write_name(writer, "cfn", 'n', NULL, arc->to->name);
-    fprintf(writer->out, "calls=%" PRIu64 " 0x%" PRIx64 " %u\n", arc->calls ? arc->calls : 1,
-            arc->to->address, line.number);
+    fprintf(writer->out, "calls=%" PRIu64 " 0x%" PRIx64 " %u\n",
+            arc->progress.calls ? arc->progress.calls : 1, arc->to->address, line.number);
 }
 
 /* The format has no negative counts, which a call has if a miss before it changes its class. */
@@ -96,8 +99,10 @@ static void write_counts(const struct writer *writer, const int64_t *counts)
 {
     const struct sl_watch *watch = writer->watch;
     for (unsigned event = 0; event < watch->events.count; event++)
-        if (sl_event_is_shown(&watch->events, watch->machine, event))
-            fprintf(writer->out, " %" PRId64, counts[event] > 0 ? counts[event] : 0);
+        if (writer->shows[event] && counts[event] > 0)
+            fprintf(writer->out, " %" PRId64, counts[event]);
+        else if (writer->shows[event])
+            fputs(" 0", writer->out);
     fputc('\n', writer->out);
 }
 
@@ -111,7 +116,7 @@ static void write_header(const struct writer *writer, const int64_t *totals)
     fprintf(writer->out,
             "\ndesc: Machine: %s\npositions: instr line\nevents:", watch->machine->model->name);
     for (unsigned event = 0; event < watch->events.count; event++) {
-        if (!sl_event_is_shown(&watch->events, watch->machine, event))
+        if (!writer->shows[event])
             continue;
         fputc(' ', writer->out);
         for (const char *at = watch->events.names[event]; *at; at++)
@@ -167,6 +172,8 @@ bool sl_callgrind_write(struct sl_watch *watch, const char *path, struct sl_erro
     char *text = NULL;
     size_t size = 0;
     struct writer writer = {.watch = watch, .out = open_memstream(&text, &size)};
+    for (unsigned event = 0; event < watch->events.count; event++)
+        writer.shows[event] = sl_event_is_shown(&watch->events, watch->machine, event);
     if (writer.out) {
         write_header(&writer, totals);
         write_entries(&writer, &entries);

@@ -1,190 +1,174 @@
 #include "profile/calls.h"
 
+#include <stdlib.h>
+
 #include "process/kernel.h"
 #include "profile/meter.h"
 
 /* Calls that never return would otherwise pile up, and make each return that matches none slow. */
 #define DEEPEST_STACK (1 << 16)
 #define DEEPEST_SEARCH 256
-#define MOST_JUMPS_IN_A_ROW 16
+
+#define FIRST_ROOM 64
 
 /* A call may return to just after its delay slot, or skip a word that follows that. */
 #define RETURN_SLACK 4
 
-struct frame {
-    struct sl_arc *arc;
-    uint64_t return_pc;
-    unsigned jumps; /* since the latest real call */
-};
+typedef int64_t __attribute__((vector_size(16), aligned(8), may_alias)) two_counts;
+_Static_assert(SL_MOST_EVENTS % 2 == 0, "a core's misses are read in pairs");
 
 /* A thread. Its counts are its `base` plus those of its core, while it has one. The arc of a call
  * that is under way has had the thread's counts at its start taken off. Most calls have no
- * miss, so that part of the counts is taken off only when it is about to change. */
+ * miss, so the part that is not progress is taken off only when it is about to change. */
 struct sl_strand {
-    struct sl_buffer frames;
-    size_t room;   /* the size up to which those can grow as they are */
-    size_t booked; /* and that of the ones that have had all their counts taken off */
+    struct sl_call_stack stack;
+    struct sl_call_frame *frames;
     struct sl_watched_core *core;
     struct sl_whole_leg *leg, *delayed;
     struct sl_site_counts *latest;
-    uint64_t retired; /* by its core, at the call or return that is being followed */
     int64_t base[];
 };
 
-static size_t depth_of(const struct sl_strand *strand)
+struct sl_call_stack sl_call_stack_in(struct sl_call_frame *frames, size_t count)
 {
-    return strand->frames.size / sizeof(struct frame);
+    *frames = (struct sl_call_frame){.return_pc = UINT64_MAX};
+    return (struct sl_call_stack){frames, frames, frames + count - 1};
 }
 
-static struct frame *frame_at(const struct sl_strand *strand, size_t depth)
+/* Gives false if memory is short. */
+static bool grow(struct sl_watch *watch, struct sl_strand *strand)
 {
-    return (struct frame *)strand->frames.bytes + depth;
+    struct sl_call_stack *stack = &strand->stack;
+    size_t depth = strand->frames ? stack->top - strand->frames : 0;
+    size_t booked = strand->frames ? stack->booked - strand->frames : 0;
+    size_t count = (depth ? 2 * depth : FIRST_ROOM) + 1;
+    struct sl_call_frame *frames = reallocarray(strand->frames, count, sizeof *frames);
+    watch->pool.lacks_memory |= !frames;
+    if (!frames)
+        return false;
+    strand->frames = frames;
+    *stack = sl_call_stack_in(frames, count);
+    stack->top += depth;
+    stack->booked += booked;
+    return true;
 }
 
-/* These two add SIGN times the counts of a thread that is running to those of an arc. The first has
- * the part that always grows, and the second the part that changes only with a miss or a pause. */
-
-SL_INLINE void book_progress(const struct sl_strand *strand, struct sl_arc *arc, int64_t sign)
+/* The counts of arcs and threads have room for an even number, so that they can be added in pairs.
+ */
+static size_t pairs_in(const struct sl_watch *watch)
 {
-    const struct sl_branch_counters *jumps = &strand->core->cpu->branches;
-    const int64_t own[SL_FIRST_MISS_EVENT] = {strand->retired,
-                                              sl_meter_plain_cycles(strand->core, strand->retired),
-                                              jumps->mispredicted, jumps->target_mispredicted};
-#pragma GCC unroll 4
-    for (unsigned i = 0; i < SL_FIRST_MISS_EVENT; i++)
-        arc->counts[i] = sl_opaque(arc->counts[i] + sign * own[i]);
+    return (watch->events.count + 1) / 2;
 }
 
-static void book_rest(const struct sl_watch *watch, const struct sl_strand *strand,
-                      struct sl_arc *arc, int64_t sign)
+static struct sl_arc *arc_of(const struct sl_call_frame *frame)
 {
-    for (unsigned i = 0, end = watch->events.count; i < end; i++)
-        arc->counts[i] += sign * (strand->core->misses[i] + strand->base[i]);
+    return (struct sl_arc *)frame->arc;
+}
+
+/* Adds SIGN times the counts of a thread that is running, but for its progress. */
+SL_INLINE void book_rest(const struct sl_watch *watch, const struct sl_strand *strand,
+                         struct sl_arc *arc, int64_t sign)
+{
+    const two_counts *misses = (const two_counts *)strand->core->misses;
+    const two_counts *base = (const two_counts *)strand->base;
+    two_counts *counts = (two_counts *)arc->counts;
+    for (size_t i = 0, end = pairs_in(watch); i < end; i++)
+        counts[i] += sign > 0 ? misses[i] + base[i] : -(misses[i] + base[i]);
 }
 
 void sl_calls_catch_up(const struct sl_watch *watch, const struct sl_watched_core *core)
 {
     struct sl_strand *strand = core->strand;
-    for (; strand && strand->booked < strand->frames.size; strand->booked += sizeof(struct frame))
-        book_rest(watch, strand, frame_at(strand, strand->booked / sizeof(struct frame))->arc, -1);
+    while (strand && strand->stack.booked < strand->stack.top)
+        book_rest(watch, strand, arc_of(++strand->stack.booked), -1);
 }
 
-/* There must be room for it. */
-SL_INLINE void push(struct sl_strand *strand, struct frame frame)
+/* Ends the calls from that of FRAME up. */
+SL_INLINE void end_calls(const struct sl_watch *watch, struct sl_strand *strand,
+                         const struct sl_call_frame *frame, uint64_t retired)
 {
-    *(struct frame *)(strand->frames.bytes + strand->frames.size) = frame;
-    strand->frames.size += sizeof frame;
-    frame.arc->calls++;
-    book_progress(strand, frame.arc, -1);
-}
-
-SL_INLINE const struct frame *top_of(const struct sl_strand *strand)
-{
-    return (const struct frame *)(strand->frames.bytes + strand->frames.size) - 1;
-}
-
-SL_INLINE void pop(const struct sl_watch *watch, struct sl_strand *strand)
-{
-    struct sl_arc *arc = top_of(strand)->arc;
-    strand->frames.size -= sizeof(struct frame);
-    book_progress(strand, arc, 1);
-    if (strand->booked > strand->frames.size) {
-        strand->booked = strand->frames.size;
-        book_rest(watch, strand, arc, 1);
+    struct sl_call_stack *stack = &strand->stack;
+    for (; stack->top >= frame; stack->top--) {
+        sl_book_progress(stack->top->arc, strand->core->cpu, retired, 1);
+        if (stack->booked == stack->top)
+            book_rest(watch, strand, arc_of(stack->booked--), 1);
     }
 }
 
-SL_INLINE void return_to(const struct sl_watch *watch, struct sl_strand *strand, size_t depth)
+static void follow_return(const struct sl_watch *watch, struct sl_strand *strand,
+                          const struct sl_whole_leg *jump, uint64_t pc, uint64_t retired)
 {
-    while (strand->frames.size > depth * sizeof(struct frame))
-        pop(watch, strand);
-}
-
-SL_INLINE void follow_return(const struct sl_watch *watch, struct sl_strand *strand,
-                             const struct sl_whole_leg *jump, uint64_t pc)
-{
-    size_t top = depth_of(strand);
-    for (size_t depth = top; depth-- > 0 && top - depth < DEEPEST_SEARCH;) {
-        const struct frame *frame = frame_at(strand, depth);
+    const struct sl_call_frame *top = strand->stack.top;
+    for (const struct sl_call_frame *frame = top;
+         frame > strand->frames && top - frame < DEEPEST_SEARCH; frame--) {
         if (!frame->jumps && pc - frame->return_pc <= (jump->is_delayed ? RETURN_SLACK : 0)) {
-            return_to(watch, strand, depth);
+            end_calls(watch, strand, frame, retired);
             return;
         }
     }
 }
 
-SL_INLINE void follow_call(struct sl_legs *legs, struct sl_strand *strand,
-                           struct sl_whole_leg *jump, const struct sl_whole_leg *to)
+static void follow_call(struct sl_watch *watch, struct sl_strand *strand, struct sl_whole_leg *jump,
+                        const struct sl_whole_leg *to, uint64_t retired)
 {
     const struct sl_function *callee = to->members[0].site->function;
-    struct sl_watch *watch = legs->watch;
     const struct sl_site_counts *from = jump->members[jump->count - 1].site;
-    struct sl_arc *arc = jump->latest_arc;
+    struct sl_arc *arc = (struct sl_arc *)jump->leg.arc;
     if (!arc || arc->to != callee) {
-        if (!(arc = sl_map_obtain(&legs->arcs, &watch->pool, (uintptr_t)from, (uintptr_t)callee,
-                                  sizeof *arc + sl_counts_size(&watch->events))))
+        if (!(arc = sl_map_obtain(&watch->legs->arcs, &watch->pool, (uintptr_t)from,
+                                  (uintptr_t)callee,
+                                  sizeof *arc + pairs_in(watch) * sizeof(two_counts))))
             return;
         arc->from = from;
         arc->to = callee;
-        jump->latest_arc = arc;
+        jump->leg.arc = &arc->progress;
     }
-    jump->usual_callee = sl_leg_only_jumps(jump, SL_BRANCH_CALL) ? to : NULL;
-    size_t depth = depth_of(strand);
-    struct frame frame = {arc, jump->fall_through, 0};
-    if (!(jump->flags & SL_BRANCH_CALL))
-        frame.jumps = 1 + (depth ? frame_at(strand, depth - 1)->jumps : 0);
-    if (depth == DEEPEST_STACK || frame.jumps > MOST_JUMPS_IN_A_ROW)
-        return_to(watch, strand, depth == DEEPEST_STACK ? 0 : depth - 1);
-    if (strand->frames.size >= strand->room) {
-        if (!sl_pool_append(&watch->pool, &strand->frames, NULL, sizeof frame))
-            return;
-        strand->frames.size -= sizeof frame;
-        strand->room =
-            sl_lesser(strand->frames.capacity / sizeof frame, DEEPEST_STACK) * sizeof frame;
-    }
-    push(strand, frame);
+    bool is_plain = !jump->is_delayed && !jump->in_slot && !(jump->flags & SL_BRANCH_RETURN);
+    jump->leg.callee = is_plain ? &to->leg : NULL;
+
+    struct sl_call_stack *stack = &strand->stack;
+    bool is_real = jump->flags & SL_BRANCH_CALL;
+    if (stack->top - strand->frames == DEEPEST_STACK)
+        end_calls(watch, strand, strand->frames + 1, retired);
+    else if (!is_real && stack->top->jumps == SL_MOST_JUMPS_IN_A_ROW)
+        end_calls(watch, strand, stack->top, retired);
+    if (stack->top < stack->last || grow(watch, strand))
+        sl_push_call(strand->core->cpu, &jump->leg, is_real, retired);
 }
 
 static SL_OUT_OF_LINE void follow(struct sl_watch *watch, struct sl_whole_leg *from,
-                                  const struct sl_whole_leg *to)
+                                  const struct sl_whole_leg *to, uint64_t retired)
 {
     struct sl_strand *strand = watch->current->strand;
-    if (!from->count || !to->count)
+    if (!strand || !from->count || !to->count)
         return;
     if (from->in_slot && strand->delayed)
         from = strand->delayed;
     strand->delayed = to->in_slot ? from : NULL;
     const struct sl_leg_member *target = &to->members[0];
     const struct sl_function *function = target->site->function;
-    if (to->in_slot || (from->flags & SL_BRANCH_CONDITIONAL && target->pc <= from->fall_through &&
-                        target->pc >= from->end))
+    if (to->in_slot || (from->flags & SL_BRANCH_CONDITIONAL &&
+                        target->pc <= from->leg.fall_through && target->pc >= from->end))
         return;
     if (from->flags & SL_BRANCH_RETURN)
-        follow_return(watch, strand, from, target->pc);
+        follow_return(watch, strand, from, target->pc, retired);
     if (from->flags & SL_BRANCH_CALL ||
         (!(from->flags & SL_BRANCH_RETURN) && from->leg.function != to->leg.function &&
          (target->site->address == function->address || !function->has_symbol)))
-        follow_call(watch->legs, strand, from, to);
+        follow_call(watch, strand, from, to, retired);
 }
 
-/* A call that goes where it did last and has room on the stack, and a return from the latest call,
- * are nearly all that there is. They are followed here, with no register to save. */
 void sl_leg_link(struct sl_cpu *cpu, struct sl_leg *next, uint64_t retired)
 {
     struct sl_watch *watch = cpu->machine->watch;
-    struct sl_strand *strand = watch->current->strand;
-    struct sl_whole_leg *from = (struct sl_whole_leg *)cpu->leg, *to = (struct sl_whole_leg *)next;
+    struct sl_leg *from = cpu->leg;
+    const struct sl_call_frame *top = cpu->calls->top;
+    bool returns = sl_ends_latest_call(cpu, next) && top->return_pc != UINT64_MAX;
     sl_leg_count(cpu, next);
-    if (!strand)
-        return;
-    strand->retired = retired;
-    if (from->usual_callee == to && strand->frames.size < strand->room)
-        push(strand, (struct frame){from->latest_arc, from->fall_through, 0});
-    else if (from->only_returns && strand->frames.size && top_of(strand)->return_pc == to->start &&
-             !top_of(strand)->jumps)
-        pop(watch, strand);
+    if (returns)
+        end_calls(watch, (struct sl_strand *)cpu->calls, top - top->jumps, retired);
     else
-        follow(watch, from, to);
+        follow(watch, (struct sl_whole_leg *)from, (struct sl_whole_leg *)next, retired);
 }
 
 static void part_from_core(const struct sl_watch *watch, struct sl_strand *strand)
@@ -206,8 +190,10 @@ static struct sl_strand *current_strand(struct sl_legs *legs, const struct sl_wa
     uint64_t number = node->kernel ? sl_kernel_thread_id(node->kernel)
                       : is_user    ? cpu->space
                                    : core->number;
-    return sl_map_obtain(&legs->strands, &legs->watch->pool, (uintptr_t)node + is_user, number,
-                         sizeof(struct sl_strand) + sl_counts_size(&legs->watch->events));
+    struct sl_strand *strand =
+        sl_map_obtain(&legs->strands, &legs->watch->pool, (uintptr_t)node + is_user, number,
+                      sizeof *strand + pairs_in(legs->watch) * sizeof(two_counts));
+    return strand && (strand->frames || grow(legs->watch, strand)) ? strand : NULL;
 }
 
 void sl_calls_resume(struct sl_legs *legs, struct sl_watched_core *core)
@@ -223,6 +209,7 @@ void sl_calls_resume(struct sl_legs *legs, struct sl_watched_core *core)
         strand->core = core;
         core->strand = strand;
     }
+    core->cpu->calls = core->strand ? &core->strand->stack : &legs->no_stack;
     if (strand && strand->leg)
         sl_leg_change(core->cpu, &strand->leg->leg);
 }
@@ -248,8 +235,11 @@ struct sl_site_counts *sl_calls_latest_site(const struct sl_watched_core *core)
 
 bool sl_calls_include(const struct sl_watched_core *core, const char *name)
 {
-    for (size_t i = 0; core->strand && i < depth_of(core->strand); i++)
-        if (strcmp(frame_at(core->strand, i)->arc->to->name, name) == 0)
+    const struct sl_strand *strand = core->strand;
+    if (!strand)
+        return false;
+    for (const struct sl_call_frame *frame = strand->stack.top; frame > strand->frames; frame--)
+        if (strcmp(arc_of(frame)->to->name, name) == 0)
             return true;
     return false;
 }
@@ -265,16 +255,27 @@ void sl_calls_settle(struct sl_legs *legs)
             sl_meter_read(legs->watch, strand->core, now);
         }
         sl_counts_add(events, now, strand->base, 1);
-        for (size_t i = 0; i < depth_of(strand); i++)
-            sl_counts_add(events, frame_at(strand, i)->arc->counts, now, 1);
+        for (const struct sl_call_frame *frame = strand->stack.top; frame != strand->frames;
+             frame--)
+            sl_counts_add(events, arc_of(frame)->counts, now, 1);
         sl_counts_add(events, strand->base, now, -1);
+    }
+    uint64_t penalty = legs->watch->machine->model->mispredict_penalty;
+    SL_EACH_IN_MAP (struct sl_arc, arc, &legs->arcs) {
+        struct sl_progress *run = &arc->progress;
+        arc->counts[SL_EVENT_INSTRUCTIONS] += run->retired;
+        arc->counts[SL_EVENT_CYCLES] +=
+            run->retired + (run->mispredicted + run->target_mispredicted) * penalty;
+        arc->counts[SL_EVENT_MISPREDICTED] += run->mispredicted;
+        arc->counts[SL_EVENT_TARGET_MISPREDICTED] += run->target_mispredicted;
+        *run = (struct sl_progress){.calls = run->calls};
     }
 }
 
 void sl_calls_end(struct sl_legs *legs)
 {
     SL_EACH_IN_MAP (struct sl_strand, strand, &legs->strands)
-        sl_buffer_free(&strand->frames);
+        free(strand->frames);
     sl_map_free(&legs->strands);
     sl_map_free(&legs->arcs);
 }

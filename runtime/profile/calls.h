@@ -7,11 +7,14 @@
 #include "profile/legs.h"
 
 struct sl_arc {
+    struct sl_progress progress; /* which sl_calls_settle moves to the counts, but for `calls` */
     const struct sl_site_counts *from;
     const struct sl_function *to;
-    uint64_t calls;
     int64_t counts[];
 };
+
+/* An empty one, in COUNT frames. */
+struct sl_call_stack sl_call_stack_in(struct sl_call_frame *frames, size_t count);
 
 /* Around a part of a core's turn. */
 void sl_calls_resume(struct sl_legs *legs, struct sl_watched_core *core);

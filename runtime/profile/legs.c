@@ -13,6 +13,7 @@ bool sl_legs_start(struct sl_watch *watch)
     if (!legs || !(legs->idle = sl_pool_take(&watch->pool, sizeof *legs->idle)))
         return false;
     legs->watch = watch;
+    legs->no_stack = sl_call_stack_in(&legs->no_frame, 1);
     watch->legs = legs;
     for (unsigned i = 0; i < watch->core_count; i++)
         watch->cores[i].cpu->leg = &legs->idle->leg;
@@ -86,6 +87,15 @@ bool sl_leg_draft_add(struct sl_leg_draft *draft, struct sl_machine *node, uint6
     return true;
 }
 
+static uint32_t expected_after(const struct sl_leg_draft *draft, uint32_t function)
+{
+    if (!draft->is_delayed && !draft->in_slot &&
+        (draft->flags & ~SL_BRANCH_INDIRECT) == SL_BRANCH_RETURN)
+        return SL_LEG_RETURNS;
+    return draft->in_slot || draft->flags & (SL_BRANCH_CALL | SL_BRANCH_RETURN) ? SL_LEG_LINKS
+                                                                                : function;
+}
+
 /* Code that has been rewritten has other legs, so a key is a hash of all that makes one. */
 struct sl_leg *sl_legs_find(struct sl_legs *legs, const struct sl_leg_draft *draft)
 {
@@ -99,17 +109,15 @@ struct sl_leg *sl_legs_find(struct sl_legs *legs, const struct sl_leg_draft *dra
                                             : NULL;
     if (leg && !leg->count) {
         uint32_t function = draft->members[0].site->function->number;
-        bool links = draft->in_slot || draft->flags & (SL_BRANCH_CALL | SL_BRANCH_RETURN);
-        *leg =
-            (struct sl_whole_leg){.leg = {.function = function, .expected = links ? 0 : function},
-                                  .count = draft->count,
-                                  .flags = draft->flags,
-                                  .is_delayed = draft->is_delayed,
-                                  .in_slot = draft->in_slot,
-                                  .start = draft->members[0].pc,
-                                  .end = draft->end,
-                                  .fall_through = draft->fall_through};
-        leg->only_returns = sl_leg_only_jumps(leg, SL_BRANCH_RETURN);
+        *leg = (struct sl_whole_leg){.leg = {.function = function,
+                                             .expected = expected_after(draft, function),
+                                             .start = draft->members[0].pc,
+                                             .fall_through = draft->fall_through},
+                                     .count = draft->count,
+                                     .flags = draft->flags,
+                                     .is_delayed = draft->is_delayed,
+                                     .in_slot = draft->in_slot,
+                                     .end = draft->end};
         memcpy(leg->members, draft->members, size);
     }
     return leg ? &leg->leg : &legs->idle->leg;
@@ -140,14 +148,13 @@ void sl_legs_cut(struct sl_cpu *cpu, uint64_t pc)
 struct sl_site_counts *sl_legs_site_in_line(const struct sl_cpu *cpu, uint64_t line)
 {
     const struct sl_whole_leg *leg = (const struct sl_whole_leg *)cpu->leg;
-    for (unsigned i = 0; i < leg->count; i++) {
-        uint64_t first = leg->members[i].pc,
-                 last = i + 1 < leg->count ? leg->members[i + 1].pc - 1 : line;
-        if (!(((first ^ line) & SL_PAGE_MASK) >> cpu->memory.fetch_shift) ||
-            !(((last ^ line) & SL_PAGE_MASK) >> cpu->memory.fetch_shift))
-            return leg->members[i].site;
-    }
-    return NULL;
+    uint64_t start = leg->leg.start, inside = sl_stc_tag(0, cpu->memory.fetch_shift);
+    uint64_t ahead =
+        (start ^ line) & SL_PAGE_MASK & ~inside ? ((line & ~inside) - start) & SL_PAGE_MASK : 0;
+    unsigned later = 1;
+    while (later < leg->count && leg->members[later].pc <= start + ahead)
+        later++;
+    return leg->count ? leg->members[later - 1].site : NULL;
 }
 
 void sl_legs_settle(struct sl_legs *legs)
@@ -175,6 +182,6 @@ void sl_legs_reset(struct sl_legs *legs)
         memset(site->counts, 0, size);
     SL_EACH_IN_MAP (struct sl_arc, arc, &legs->arcs) {
         memset(arc->counts, 0, size);
-        arc->calls = 0;
+        arc->progress = (struct sl_progress){0};
     }
 }

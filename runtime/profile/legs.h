@@ -33,21 +33,10 @@ struct sl_whole_leg {
     struct sl_leg leg;
     unsigned count;
     uint8_t flags; /* those of enum sl_branch_flag that its jump has */
-    bool is_delayed, in_slot, only_returns;
-    uint64_t start, end, fall_through;
-
-    /* Of the latest call that it made: see calls.c. */
-    struct sl_arc *latest_arc;
-    const struct sl_whole_leg *usual_callee; /* or NULL */
-
+    bool is_delayed, in_slot;
+    uint64_t end;
     struct sl_leg_member members[];
 };
-
-/* Whether it ends with a call, or with a return, that is nothing else and has no delay slot. */
-static inline bool sl_leg_only_jumps(const struct sl_whole_leg *leg, enum sl_branch_flag flag)
-{
-    return !leg->is_delayed && !leg->in_slot && (leg->flags & ~SL_BRANCH_INDIRECT) == flag;
-}
 
 struct sl_leg_draft {
     unsigned count;
@@ -60,7 +49,9 @@ struct sl_leg_draft {
 struct sl_legs {
     struct sl_watch *watch;
     struct sl_map functions, sites, legs, strands, arcs;
-    struct sl_whole_leg *idle; /* has no instruction; a core is in it while it does not run */
+    struct sl_whole_leg *idle;     /* has no instruction; a core is in it while it does not run */
+    struct sl_call_stack no_stack; /* has no room; for a thread that memory was short for */
+    struct sl_call_frame no_frame;
 };
 
 /* Gives the watch its legs, unless it has them. Returns false if memory is short. */
@@ -78,6 +69,14 @@ void sl_legs_step(struct sl_legs *legs, struct sl_machine *node);
 
 /* The core has left its leg before the instruction at PC. */
 void sl_legs_cut(struct sl_cpu *cpu, uint64_t pc);
+
+/* Starts the host's misses on the members of the core's leg, if it has one. */
+static inline void sl_legs_warm_host(const struct sl_cpu *cpu)
+{
+    uintptr_t rest = (uintptr_t)cpu->leg + sizeof *cpu->leg;
+    __builtin_prefetch((const void *)rest);
+    __builtin_prefetch((const void *)(rest + SL_HOST_LINE));
+}
 
 /* Of the core's leg: the instruction at PC, and the first with a byte in a LINE that is fetched. */
 static inline struct sl_site_counts *sl_legs_site_at(const struct sl_cpu *cpu, uint64_t pc)

@@ -12,29 +12,44 @@ struct culprit {
     unsigned size; /* 0 unless it was a load or a store */
 };
 
+/* Gives what a cache's misses have grown by, and adds their cost to CYCLES. */
+SL_INLINE int64_t read_gauge(struct sl_gauge *gauge, int64_t *cycles)
+{
+    int64_t growth = gauge->counters->misses[0] + gauge->counters->misses[1] - gauge->misses;
+    if (!growth)
+        return 0;
+    uint64_t stalls = sl_miss_cycles(gauge->cache, gauge->counters);
+    *cycles += stalls - gauge->stalls;
+    gauge->stalls = stalls;
+    gauge->misses += growth;
+    return growth;
+}
+
+/* The same for the cycles that the protocol has taken. */
+SL_INLINE int64_t read_coherence(struct sl_watch *watch, const struct sl_own_caches *own)
+{
+    int64_t growth = own->coherence.stall_cycles - watch->coherence_stalls;
+    watch->coherence_stalls += growth;
+    return growth;
+}
+
 /* Sets MISSES, from the cycles on, to what the counters have grown by. Gives whether any has. */
-SL_INLINE bool read_gauges(struct sl_watch *watch, int64_t *misses)
+static bool read_gauges(struct sl_watch *watch, int64_t *misses)
 {
     const struct sl_cpu *cpu = watch->current->cpu;
-    const struct sl_cache_summary *caches = watch->machine->model->hierarchy->caches;
     if (!cpu->caches)
         return false;
-    uint64_t stalls = ((const struct sl_own_caches *)cpu->caches)->coherence.stall_cycles, any = 0;
-    int64_t *next = &misses[SL_FIRST_MISS_EVENT];
+    int64_t *next = &misses[SL_FIRST_MISS_EVENT], cycles = read_coherence(watch, cpu->caches),
+            any = 0;
     for (size_t i = 0; i < watch->gauge_count; i++) {
         struct sl_gauge *gauge = &watch->gauges[i];
-        uint64_t count = gauge->counters->misses[0] + gauge->counters->misses[1];
-        any |= *next++ = count - gauge->misses;
-        gauge->misses = count;
-        stalls += sl_miss_cycles(&caches[i], gauge->counters);
+        any |= *next++ = read_gauge(gauge, &cycles);
         for (size_t k = 0; SL_UNLIKELY(watch->events.has_classes[i]) && k < SL_MISS_CLASSES; k++) {
             any |= *next++ = gauge->counters->classes[k] - gauge->classes[k];
             gauge->classes[k] = gauge->counters->classes[k];
         }
     }
-    any |= misses[SL_EVENT_CYCLES] = stalls - watch->stalls;
-    watch->stalls = stalls;
-    return any;
+    return any | (misses[SL_EVENT_CYCLES] = cycles);
 }
 
 static void trigger(struct sl_watch *watch, const int64_t *misses, const struct culprit *culprit)
@@ -49,7 +64,15 @@ static void trigger(struct sl_watch *watch, const int64_t *misses, const struct 
     }
 }
 
-SL_INLINE void charge(struct sl_watch *watch, int64_t *misses, const struct culprit *culprit)
+/* ADDRESS is NULL for a fetch. */
+SL_INLINE int64_t *object_at(const struct sl_watch *watch, const uint64_t *address)
+{
+    return !watch->objects ? NULL
+           : address       ? sl_objects_at(watch->objects, watch->current->cpu, *address)
+                           : sl_objects_of_fetches(watch->objects);
+}
+
+static void charge(struct sl_watch *watch, int64_t *misses, const struct culprit *culprit)
 {
     struct sl_watched_core *core = watch->current;
     const uint64_t *address = culprit->size ? &culprit->address : NULL;
@@ -60,7 +83,7 @@ SL_INLINE void charge(struct sl_watch *watch, int64_t *misses, const struct culp
 
     int64_t spare[SL_MOST_EVENTS];
     int64_t *site = culprit->site ? culprit->site->counts : NULL;
-    int64_t *object = watch->objects ? sl_objects_counts(watch->objects, core->cpu, address) : NULL;
+    int64_t *object = object_at(watch, address);
     if (!site || !object)
         memset(spare, 0, sl_counts_size(&watch->events));
     site = site ? site : spare;
@@ -106,28 +129,57 @@ static void follow_sharing(struct sl_watch *watch, int64_t *misses, const struct
     }
 }
 
-void sl_meter_access(struct sl_watch *watch, uint64_t address, unsigned size)
+/* What read_gauges and `charge` come to where the watch `only_adds`. A plain profile spends much of
+ * its time here. Gives false if there is nothing to add to. */
+SL_INLINE bool add_misses(struct sl_watch *watch, struct sl_site_counts *site,
+                          const uint64_t *address)
 {
-    const struct sl_cpu *cpu = watch->current->cpu;
+    struct sl_watched_core *core = watch->current;
+    int64_t *object = object_at(watch, address);
+    if (!site || !object)
+        return false;
+    sl_calls_catch_up(watch, core);
+    int64_t cycles = read_coherence(watch, core->cpu->caches);
+    for (size_t i = 0, end = watch->gauge_count; i < end; i++) {
+        int64_t count = read_gauge(&watch->gauges[i], &cycles);
+        if (!count)
+            continue;
+        core->misses[SL_FIRST_MISS_EVENT + i] += count;
+        site->counts[SL_FIRST_MISS_EVENT + i] += count;
+        object[SL_FIRST_MISS_EVENT + i] += count;
+    }
+    core->misses[SL_EVENT_CYCLES] += cycles;
+    site->counts[SL_EVENT_CYCLES] += cycles;
+    return true;
+}
+
+static SL_OUT_OF_LINE void meter(struct sl_watch *watch, struct culprit culprit)
+{
     int64_t misses[SL_MOST_EVENTS];
     if (!read_gauges(watch, misses))
         return;
-    struct culprit culprit = {NULL, sl_cpu_pc(cpu), address, size};
-    if (watch->legs)
-        culprit.site = sl_legs_site_at(cpu, culprit.pc);
-    if (SL_UNLIKELY(watch->machine->options->classifies))
+    if (culprit.size && watch->machine->options->classifies)
         follow_sharing(watch, misses, &culprit);
     charge(watch, misses, &culprit);
+}
+
+void sl_meter_access(struct sl_watch *watch, uint64_t address, unsigned size)
+{
+    const struct sl_cpu *cpu = watch->current->cpu;
+    if (!watch->gauge_count)
+        return;
+    uint64_t pc = sl_cpu_pc(cpu);
+    struct sl_site_counts *site = watch->legs ? sl_legs_site_at(cpu, pc) : NULL;
+    if (!watch->only_adds || !add_misses(watch, site, &address))
+        meter(watch, (struct culprit){site, pc, address, size});
 }
 
 void sl_meter_fetch(struct sl_watch *watch, uint64_t line)
 {
     const struct sl_cpu *cpu = watch->current->cpu;
-    int64_t misses[SL_MOST_EVENTS];
-    if (read_gauges(watch, misses))
-        charge(watch, misses,
-               &(struct culprit){watch->legs ? sl_legs_site_in_line(cpu, line) : NULL, cpu->pc,
-                                 cpu->pc, 0});
+    struct sl_site_counts *site = watch->legs ? sl_legs_site_in_line(cpu, line) : NULL;
+    if (watch->gauge_count && (!watch->only_adds || !add_misses(watch, site, NULL)))
+        meter(watch, (struct culprit){site, cpu->pc, cpu->pc, 0});
 }
 
 void sl_meter_resume(struct sl_watch *watch, struct sl_cpu *cpu)
@@ -136,8 +188,12 @@ void sl_meter_resume(struct sl_watch *watch, struct sl_cpu *cpu)
     int64_t ignored[SL_MOST_EVENTS];
     watch->current = sl_watched_core_of(cpu);
     watch->gauge_count = cpu->caches ? hierarchy->count : 0;
-    for (size_t i = 0; i < watch->gauge_count; i++)
-        watch->gauges[i].counters = sl_cache_counters(cpu, &hierarchy->caches[i]);
+    for (size_t i = 0; i < watch->gauge_count; i++) {
+        struct sl_gauge *gauge = &watch->gauges[i];
+        gauge->cache = &hierarchy->caches[i];
+        gauge->counters = sl_cache_counters(cpu, gauge->cache);
+        gauge->stalls = sl_miss_cycles(gauge->cache, gauge->counters);
+    }
     read_gauges(watch, ignored);
 }
 

@@ -70,27 +70,34 @@ static bool holds(const struct sl_object_place *place, const struct sl_space *sp
     return address - place->low < place->size && place->space == space;
 }
 
-int64_t *sl_objects_counts(struct sl_objects *objects, const struct sl_cpu *cpu,
-                           const uint64_t *address)
+int64_t *sl_objects_of_fetches(struct sl_objects *objects)
+{
+    if (SL_UNLIKELY(!objects->of_fetches))
+        objects->of_fetches = obtain(objects, NULL, "(instructions)", 0);
+    return objects->of_fetches ? objects->of_fetches->counts : NULL;
+}
+
+int64_t *sl_objects_at(struct sl_objects *objects, const struct sl_cpu *cpu, uint64_t address)
 {
     const struct sl_space *space = sl_core_of(cpu)->space;
-    if (address && !holds(&objects->latest, space, *address)) {
+    struct sl_object_place *area =
+        &objects->areas[(address >> SL_OBJECT_AREA_SHIFT) % SL_OBJECT_AREAS];
+    if (SL_UNLIKELY(!holds(area, space, address))) {
         struct sl_object_place *place =
-            &objects->places[(*address >> SL_OBJECT_PLACE_SHIFT) % SL_OBJECT_PLACES];
-        if (!holds(place, space, *address))
-            *place = find(objects, cpu, *address);
-        objects->latest = *place;
+            &objects->places[(address >> SL_OBJECT_PLACE_SHIFT) % SL_OBJECT_PLACES];
+        if (!holds(place, space, address))
+            *place = find(objects, cpu, address);
+        *area = *place;
     }
-    struct sl_object *object =
-        address ? objects->latest.object : obtain(objects, NULL, "(instructions)", 0);
-    return object ? object->counts : NULL;
+    return area->object ? area->object->counts : NULL;
 }
 
 void sl_objects_forget_places(struct sl_objects *objects)
 {
-    if (objects->has_places)
-        memset(objects->places, 0, sizeof objects->places);
-    objects->latest.size = 0;
+    if (!objects->has_places)
+        return;
+    memset(objects->places, 0, sizeof objects->places);
+    memset(objects->areas, 0, sizeof objects->areas);
     objects->has_places = false;
 }
 

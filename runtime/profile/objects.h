@@ -6,6 +6,8 @@
 
 #define SL_OBJECT_PLACES 1024
 #define SL_OBJECT_PLACE_SHIFT 8
+#define SL_OBJECT_AREAS 64
+#define SL_OBJECT_AREA_SHIFT 20
 
 struct sl_object {
     const char *name;
@@ -17,24 +19,23 @@ struct sl_object {
 struct sl_objects {
     struct sl_watch *watch;
     struct sl_map all;
+    struct sl_object *of_fetches; /* or NULL */
 
-    /* The latest answers, by address. */
+    /* The latest answers, by address. Those for whole areas are few, and so cheap to ask first. */
     struct sl_object_place {
         const struct sl_space *space;
         uint64_t low, size;
         struct sl_object *object;
-    } places[SL_OBJECT_PLACES], latest;
+    } places[SL_OBJECT_PLACES], areas[SL_OBJECT_AREAS];
     bool has_places;
 };
 
 bool sl_objects_start(struct sl_watch *watch);
 void sl_objects_end(struct sl_objects *objects);
 
-/* The counts of the object at ADDRESS, or with NULL those of fetches. Gives NULL if memory is
- * short.
- */
-int64_t *sl_objects_counts(struct sl_objects *objects, const struct sl_cpu *cpu,
-                           const uint64_t *address);
+/* These two give the counts of fetches and of the object at ADDRESS, or NULL if memory is short. */
+int64_t *sl_objects_of_fetches(struct sl_objects *objects);
+int64_t *sl_objects_at(struct sl_objects *objects, const struct sl_cpu *cpu, uint64_t address);
 
 void sl_objects_forget_places(struct sl_objects *objects);
 void sl_objects_reset(struct sl_objects *objects);

@@ -4,30 +4,40 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define PART_SIZE (1 << 18)
+#include "simloom/compiler.h"
+#include "support/pages.h"
+
 #define FIRST_CAPACITY 64
 #define DELETE 0x7f
 
+/* It is in huge pages, since a profile's records are met in no order. */
 struct sl_pool_part {
     struct sl_pool_part *next;
-    max_align_t bytes[];
+    size_t size;
+    _Alignas(SL_HOST_LINE) char bytes[];
 };
 
+static bool add_part(struct sl_pool *pool, size_t room)
+{
+    size_t size = sl_pages_fill(sizeof(struct sl_pool_part) + room);
+    struct sl_pool_part *part = sl_pages_allocate(size);
+    pool->lacks_memory |= !part;
+    if (!part)
+        return false;
+    *part = (struct sl_pool_part){pool->parts, size};
+    pool->parts = part;
+    pool->room = size - sizeof *part;
+    return true;
+}
+
+/* A record that fills a line of the host's caches starts with one. */
 void *sl_pool_take(struct sl_pool *pool, size_t size)
 {
-    size = (size / _Alignof(max_align_t) + 1) * _Alignof(max_align_t);
-    if (size > pool->room) {
-        size_t room = size > PART_SIZE ? size : PART_SIZE;
-        struct sl_pool_part *part = calloc(1, sizeof *part + room);
-        pool->lacks_memory |= !part;
-        if (!part)
-            return NULL;
-        part->next = pool->parts;
-        pool->parts = part;
-        pool->room = room;
-    }
-    pool->room -= size;
-    return (char *)pool->parts->bytes + pool->room;
+    if (size >= pool->room && !add_part(pool, size))
+        return NULL;
+    size_t alignment = size >= SL_HOST_LINE ? SL_HOST_LINE : _Alignof(max_align_t);
+    pool->room = (pool->room - size) / alignment * alignment;
+    return pool->parts->bytes + pool->room;
 }
 
 const char *sl_pool_name(struct sl_pool *pool, const char *text)
@@ -61,7 +71,7 @@ void sl_pool_free(struct sl_pool *pool)
 {
     for (struct sl_pool_part *next; pool->parts; pool->parts = next) {
         next = pool->parts->next;
-        free(pool->parts);
+        sl_pages_free(pool->parts, pool->parts->size);
     }
     pool->room = 0;
 }

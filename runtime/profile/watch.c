@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/probe.h"
+#include "engine/threaded.h"
 #include "memory/access.h"
 #include "memory/regions.h"
 #include "profile/calls.h"
@@ -73,18 +74,15 @@ void sl_watch_update(struct sl_watch *watch)
     watch->measures = watch->legs || watch->objects || watch->tables || watch->triggers.size ||
                       events->count > events->first_filter;
     watch->counts = watch->measures || watch->timeline || watch->trees;
+    watch->only_adds =
+        watch->legs && watch->objects && !watch->tables && !watch->triggers.size &&
+        events->count == SL_FIRST_MISS_EVENT + watch->machine->model->hierarchy->count;
     watch->steps = false;
     for (unsigned event = events->first_filter; event < events->count; event++)
         watch->steps |=
             events->of_fetches[event] && events->filters[event - events->first_filter].needs_pc;
     SL_EACH (const struct sl_watched_event, trigger, &watch->triggers)
         watch->steps |= events->of_fetches[trigger->event];
-    memset(watch->pages, 0, sizeof watch->pages);
-    SL_EACH (const struct sl_watched_bytes, range, &watch->ranges) {
-        uint64_t first = range->first >> SL_PAGE_SHIFT, last = range->last >> SL_PAGE_SHIFT;
-        for (uint64_t page = first; page <= last && page - first < SL_WATCHED_PAGES; page++)
-            watch->pages[page % SL_WATCHED_PAGES] = true;
-    }
     for (unsigned i = 0; watch->ranges.size && i < watch->core_count; i++)
         sl_stc_clear(sl_core_of(watch->cores[i].cpu));
 }
@@ -137,15 +135,6 @@ void sl_watch_note(struct sl_watch *watch, struct sl_occurrence occurrence)
 
 /* ---- Accesses */
 
-static void withhold(struct sl_cpu *cpu, uint64_t address, bool of_stores)
-{
-    unsigned lines = cpu->memory.data_entries;
-    struct sl_stc_entry *entry =
-        lines ? &cpu->lines[sl_line_index(address, cpu->memory.data_shift, lines)]
-              : &cpu->pages[sl_page_index(address)];
-    *(of_stores ? &entry->write_tag : &entry->read_tag) = 0;
-}
-
 /* An access that spans granules comes in parts. */
 static void note_access(struct sl_watch *watch, struct sl_occurrence access)
 {
@@ -158,71 +147,79 @@ static void note_access(struct sl_watch *watch, struct sl_occurrence access)
     sl_watch_note(watch, access);
 }
 
-/* The access has just filled the STC for its granule. */
-SL_INLINE void follow(struct sl_watch *watch, struct sl_cpu *cpu, uint64_t address, unsigned size,
-                      bool stores)
+static bool shares_granule(const struct sl_watched_bytes *range, uint64_t address, unsigned shift)
 {
-    unsigned shift = cpu->memory.data_shift;
-    if (watch->measures)
-        sl_meter_access(watch, address, size);
-    if (watch->footprint) {
-        withhold(cpu, address, false);
-        withhold(cpu, address, true);
-        sl_footprint_access(watch->footprint, cpu, address, size, stores);
-    }
+    return address >> shift >= range->first >> shift && address >> shift <= range->last >> shift;
+}
+
+static void withhold(struct sl_stc_entry *entry, bool of_stores)
+{
+    *(of_stores ? &entry->write_tag : &entry->read_tag) = 0;
+}
+
+/* A page with a range keeps no entry, so each access to it that the STC does not cover comes here,
+ * and one to any other page costs nothing. A line gets its rights from the entry that is given. */
+const struct sl_stc_entry *sl_watch_page(struct sl_cpu *cpu, const struct sl_stc_entry *page,
+                                         uint64_t address, unsigned size, bool stores)
+{
+    struct sl_watch *watch = cpu->machine->watch;
+    struct sl_stc_entry *once = &sl_core_of(cpu)->once;
+    *once = *page;
     SL_EACH (const struct sl_watched_bytes, range, &watch->ranges) {
-        if (SL_LIKELY(address >> shift < range->first >> shift ||
-                      address >> shift > range->last >> shift))
-            continue;
-        withhold(cpu, address, range->of_stores);
-        if (range->of_stores != stores || address > range->last ||
+        if (shares_granule(range, address, SL_PAGE_SHIFT))
+            withhold(&cpu->lender->pages[sl_page_index(address)], range->of_stores);
+        if (shares_granule(range, address, cpu->memory.data_shift))
+            withhold(once, range->of_stores);
+        if (!watch->executes || range->of_stores != stores || address > range->last ||
             address + size - 1 < range->first)
             continue;
         note_access(
             watch, (struct sl_occurrence){range->tag, cpu->machine, sl_cpu_pc(cpu), address, size});
         cpu->requests |= SL_REQUEST_PAUSE;
     }
+    return once;
 }
 
-static SL_OUT_OF_LINE uint8_t *watched_read(struct sl_cpu *cpu, uint64_t address)
+/* The access has just filled the STC for its granule. */
+SL_INLINE void follow(struct sl_watch *watch, struct sl_cpu *cpu, uint64_t address, unsigned size,
+                      bool stores)
+{
+    if (watch->measures)
+        sl_meter_access(watch, address, size);
+    if (!watch->footprint)
+        return;
+    unsigned lines = cpu->memory.data_entries;
+    struct sl_stc_entry *entry =
+        lines ? &cpu->lines[sl_line_index(address, cpu->memory.data_shift, lines)]
+              : &cpu->pages[sl_page_index(address)];
+    entry->read_tag = entry->write_tag = 0;
+    sl_footprint_access(watch->footprint, cpu, address, size, stores);
+}
+
+static uint8_t *watched_read(struct sl_cpu *cpu, uint64_t address)
 {
     struct sl_watch *watch = cpu->machine->watch;
+    sl_legs_warm_host(cpu);
+    sl_threaded_warm_host(cpu);
     uint8_t *host = watch->path.read(cpu, address);
     follow(watch, cpu, address, cpu->read_size, false);
     return host;
 }
 
-static SL_OUT_OF_LINE uint8_t *watched_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
+static uint8_t *watched_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
 {
     struct sl_watch *watch = cpu->machine->watch;
+    sl_legs_warm_host(cpu);
+    sl_threaded_warm_host(cpu);
     uint8_t *host = watch->path.write(cpu, address, size);
     follow(watch, cpu, address, size, true);
     return host;
 }
 
-/* Where only ranges are watched, an access to any other page costs one test. */
-static bool may_be_in_range(const struct sl_watch *watch, uint64_t address)
-{
-    return SL_UNLIKELY(watch->pages[(address >> SL_PAGE_SHIFT) % SL_WATCHED_PAGES]);
-}
-
-static uint8_t *sifted_read(struct sl_cpu *cpu, uint64_t address)
-{
-    const struct sl_watch *watch = cpu->machine->watch;
-    return may_be_in_range(watch, address) ? watched_read(cpu, address)
-                                           : watch->path.read(cpu, address);
-}
-
-static uint8_t *sifted_write(struct sl_cpu *cpu, uint64_t address, unsigned size)
-{
-    const struct sl_watch *watch = cpu->machine->watch;
-    return may_be_in_range(watch, address) ? watched_write(cpu, address, size)
-                                           : watch->path.write(cpu, address, size);
-}
-
 static void watched_fetch(struct sl_cpu *cpu, uint64_t address)
 {
     struct sl_watch *watch = cpu->machine->watch;
+    sl_legs_warm_host(cpu);
     watch->path.fetch(cpu, address);
     sl_meter_fetch(watch, address);
 }
@@ -266,16 +263,15 @@ void sl_watch_execute(struct sl_machine *node, uint64_t count)
     if (watch->measures || watch->footprint) {
         cpu->memory.read = watched_read;
         cpu->memory.write = watched_write;
-    } else if (watch->ranges.size) {
-        cpu->memory.read = sifted_read;
-        cpu->memory.write = sifted_write;
     }
     if (watch->measures && cpu->memory.fetch)
         cpu->memory.fetch = watched_fetch;
+    watch->executes = true;
     if (watch->counts)
         count_and_execute(watch, node, count);
     else
         sl_engine_execute(node, count);
+    watch->executes = false;
     cpu->memory = watch->path;
     if (watch->listener.trapping && (node->trap.raised || cpu->requests & SL_REQUEST_SYSTEM_CALL))
         watch->listener.trapping(watch->listener.context, node);

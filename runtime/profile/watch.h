@@ -9,8 +9,6 @@
 #include "profile/events.h"
 #include "profile/modules.h"
 
-#define SL_WATCHED_PAGES 1024
-
 /* These ask for an occurrence with their TAG. */
 struct sl_watched_bytes {
     void *tag;
@@ -76,19 +74,20 @@ struct sl_watch {
     int64_t earlier[SL_MOST_EVENTS]; /* what the statistics had before a restored run */
 
     /* For meter.c and watch.c. */
-    bool counts;   /* the cores' `misses` are kept */
-    bool measures; /* and that for each access */
-    bool steps;
+    bool counts;    /* the cores' `misses` are kept */
+    bool measures;  /* and that for each access */
+    bool only_adds; /* a miss has no class, and goes to no filter, table or trigger */
+    bool steps, executes;
     unsigned core_count;
     struct sl_watched_core *cores, *current;
-    struct sl_memory_path path;   /* the current core's own */
-    bool pages[SL_WATCHED_PAGES]; /* by a page's low bits: whether a range may be in it */
+    struct sl_memory_path path; /* the current core's own */
     struct sl_gauge {
         const struct sl_cache_counters *counters;
-        uint64_t misses, classes[SL_MISS_CLASSES];
+        const struct sl_cache_summary *cache;
+        uint64_t misses, stalls, classes[SL_MISS_CLASSES];
     } gauges[SL_MAX_CACHES];
     size_t gauge_count;
-    uint64_t stalls;
+    uint64_t coherence_stalls;
     struct sl_map sharing;
 };
 
@@ -115,6 +114,11 @@ struct sl_watched_core *sl_watched_core_of(const struct sl_cpu *cpu);
 /* ---- For the machine */
 
 void sl_watch_execute(struct sl_machine *node, uint64_t count);
+
+/* PAGE has just been found for an access of SIZE bytes. Gives the entry to use for that alone. */
+const struct sl_stc_entry *sl_watch_page(struct sl_cpu *cpu, const struct sl_stc_entry *page,
+                                         uint64_t address, unsigned size, bool stores);
+
 void sl_watch_interrupted(struct sl_machine *node, uint64_t pc);
 void sl_watch_mapped(struct sl_watch *watch, struct sl_space *space, uint64_t address,
                      uint64_t length);

@@ -176,8 +176,8 @@ static struct sl_stc_entry closed_entry(uint64_t address, const struct sl_mmu_en
 
 static const struct sl_stc_entry *once(struct sl_cpu *cpu, struct sl_stc_entry entry)
 {
-    sl_mmu_of(cpu)->once = entry;
-    return &sl_mmu_of(cpu)->once;
+    sl_core_of(cpu)->once = entry;
+    return &sl_core_of(cpu)->once;
 }
 
 static const struct sl_stc_entry *device_entry(struct sl_cpu *cpu, uint64_t address, uint8_t *bytes)

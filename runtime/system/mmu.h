@@ -28,7 +28,6 @@ struct sl_mmu {
     struct sl_mmu_entry code[SL_MMU_ENTRIES], guarded[SL_MMU_ENTRIES];
     struct sl_stc_usage code_usage; /* it covers the jump cache too */
     bool has_answers;
-    struct sl_stc_entry once; /* for an access that gets no entry */
 
     /* What the translation under way has said of itself. */
     struct sl_table_word words[SL_MAX_TABLE_WORDS]; /* an answer that needs more is not kept */

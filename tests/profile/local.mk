@@ -7,6 +7,8 @@ TESTS += $(profile_tests)
 EXTRA_DIST += \
 	$(profile_tests) \
 	tests/profile/common.sh \
+	tests/profile/guests/neighbours.S \
+	tests/profile/guests/nested.S \
 	tests/profile/guests/planted.c \
 	tests/profile/guests/steps.S \
 	tests/profile/sums.jq

@@ -16,6 +16,7 @@
 struct sl_cpu;
 struct sl_machine;
 struct sl_bpc_record;
+struct sl_call_stack;
 struct sl_leg;
 struct sl_native_site;
 
@@ -120,11 +121,12 @@ struct __attribute__((aligned(SL_STATE_ALIGNMENT))) sl_cpu {
     } native;
 
     struct sl_branch_counters branches;
-    struct sl_leg *leg;  /* that it is in, under a profile */
-    uint64_t random;     /* the predictors' sequence */
-    unsigned requests;   /* a set of enum sl_request */
-    uint8_t float_flags; /* those of the host FPU are still to be added */
-    uint8_t read_size;   /* of the access that `memory.read` is asked for */
+    struct sl_leg *leg;          /* that it is in, under a profile */
+    struct sl_call_stack *calls; /* and the stack of its thread */
+    uint64_t random;             /* the predictors' sequence */
+    unsigned requests;           /* a set of enum sl_request */
+    uint8_t float_flags;         /* those of the host FPU are still to be added */
+    uint8_t read_size;           /* of the access that `memory.read` is asked for */
     bool in_slot;
     struct sl_memory_path memory;
     uintptr_t last_host_offset; /* of the latest data miss; only a hint */

@@ -88,12 +88,23 @@ SL_HANDLER(run_leg)
     SL_DISPATCH();
 }
 
+/* As the next, but SPARE has all the instructions that have retired. */
+static __attribute__((noinline)) SL_HANDLER(careful_link)
+{
+    SL_ENTER()
+    sl_leg_link(cpu, (struct sl_leg *)target, spare);
+    SL_GO_TO((sl_handler *)op);
+}
+
 /* For spliced code, which gives the leg in TARGET, the block's earlier instructions in SPARE and
  * the code to go on with in OP. */
 SL_HANDLER(link_and_resume)
 {
     SL_ENTER()
-    sl_leg_link(cpu, (struct sl_leg *)target, cpu->record.budget_end - budget + spare);
+    uint64_t retired = cpu->record.budget_end - budget + spare;
+    if (!sl_link_quickly(cpu, (struct sl_leg *)target, retired))
+        SL_TAIL_CALL SL_MODE(careful_link)(op, cpu, target, retired, budget, clock);
+    sl_leg_count(cpu, (struct sl_leg *)target);
     SL_GO_TO((sl_handler *)op);
 }
 
