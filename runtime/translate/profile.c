@@ -19,12 +19,16 @@ static void count(struct sl_spot *spot, const struct sl_step *step, unsigned tra
 /* Native code comes back at the first entry that the threaded engine meets, so a place where that
  * runs although it has been translated should be an entry too. */
 void sl_profile(const struct sl_hot_pages *pages, struct sl_hot_page *page,
-                struct sl_machine *machine, uint64_t limit)
+                struct sl_machine *machine, uint64_t steps, uint64_t limit)
 {
     const struct sl_cpu *cpu = machine->cpu;
     uint64_t last_pc = cpu->pc;
     bool is_entered = sl_native_covers(page->native, cpu->pc);
-    while (sl_turn_goes_on(machine, limit) && !sl_probe_stops_engine(machine)) {
+    uint64_t enough = cpu->instructions + steps;
+    bool has_jumped = false;
+    limit = sl_lesser(limit, enough + steps);
+    while ((cpu->instructions < enough || !has_jumped || cpu->in_slot) &&
+           sl_turn_goes_on(machine, limit) && !sl_probe_stops_engine(machine)) {
         if ((cpu->pc ^ last_pc) >> SL_PAGE_SHIFT) {
             page = sl_hot_view(pages, machine).page;
             is_entered = true;
@@ -40,6 +44,7 @@ void sl_profile(const struct sl_hot_pages *pages, struct sl_hot_page *page,
             count(spot, &step, traits);
             spot->is_entered |= is_entered;
         }
+        has_jumped = step.taken;
         is_entered = step.taken && traits & SL_INDIRECT;
     }
 }

@@ -1,5 +1,6 @@
 #include "translate/supervisor.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
@@ -14,7 +15,7 @@
 #include "translate/store.h"
 
 #define TICK_MILLISECONDS 2
-#define COMPILING_TICKS (600 * 1000 / TICK_MILLISECONDS)
+#define COMPILING_SECONDS 600
 #define ENDING_TICKS (100 / TICK_MILLISECONDS)
 
 /* The compiler reads the source from its standard input. All its files go to WORK. */
@@ -31,14 +32,26 @@ static pid_t start_compiler(char **command, int niceness, const char *work)
     _exit(EXIT_FAILURE);
 }
 
+static void wake(int number)
+{
+    (void)number;
+}
+
+/* It sleeps until a child or the simulator ends, since waking takes time from the simulator. */
 static bool succeeds(pid_t compiler)
 {
     struct pollfd simulator = {.fd = STDIN_FILENO, .events = POLLIN};
-    int status = 0;
-    for (int tick = 0; compiler > 0 && tick < COMPILING_TICKS; tick++) {
+    sigset_t children, others;
+    sigemptyset(&children);
+    sigaddset(&children, SIGCHLD);
+    sigprocmask(SIG_BLOCK, &children, &others);
+    sigdelset(&others, SIGCHLD);
+    signal(SIGCHLD, wake);
+    for (int status = 0; compiler > 0;) {
         if (waitpid(compiler, &status, WNOHANG) != 0)
             return status == 0;
-        if (poll(&simulator, 1, TICK_MILLISECONDS) != 0)
+        if (ppoll(&simulator, 1, &(struct timespec){.tv_sec = COMPILING_SECONDS}, &others) >= 0 ||
+            errno != EINTR)
             break;
     }
     return false;

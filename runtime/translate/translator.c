@@ -16,8 +16,8 @@
 #define HOT_WHEN_WAITING (UINT64_C(1) << 19)
 #define LOOKS_IN_BACKGROUND 64 /* while a page gets hot */
 #define LOOKS_WHEN_WAITING 512
-#define STEPS_IN_BACKGROUND 32 /* at each look */
-#define STEPS_WHEN_WAITING 64
+#define LOOKS_WHEN_BUSY 4 /* while no compiler is free */
+#define STEPS 64          /* at each look */
 #define LEAST_NATIVE_PERIOD 2048
 
 #define WARM_SHARE 8 /* of the heat that makes it hot, from which a page is profiled */
@@ -234,9 +234,8 @@ static bool study(struct sl_translator *translator, struct sl_machine *machine,
 {
     const struct sl_translator_options *options = &translator->options;
     struct sl_hot_page *page = view->page;
-    uint64_t steps = options->waits ? STEPS_WHEN_WAITING : STEPS_IN_BACKGROUND;
     uint64_t warm = options->hot / WARM_SHARE;
-    page->heat += sl_lesser(elapsed + steps, warm + 1);
+    page->heat += sl_lesser(elapsed + STEPS, warm + 1);
     if (!page->spots && page->heat >= warm)
         sl_hot_start_profile(&translator->pages, page, view->bytes);
     if (!page->spots)
@@ -245,8 +244,7 @@ static bool study(struct sl_translator *translator, struct sl_machine *machine,
         translate_now(translator, machine);
     else if (merit(page) >= options->hot)
         start_jobs(translator, options->hot);
-    sl_profile(&translator->pages, page, machine,
-               sl_lesser(limit, machine->cpu->instructions + steps));
+    sl_profile(&translator->pages, page, machine, STEPS, limit);
     return true;
 }
 
@@ -254,9 +252,11 @@ bool sl_translator_look(struct sl_machine *machine, const struct sl_block *block
 {
     struct sl_translator *translator = machine->options->translator;
     const struct sl_translator_options *options = &translator->options;
-    uint64_t elapsed = translator->period, usual = options->hot / LOOKS_IN_BACKGROUND;
+    uint64_t elapsed = translator->period;
     if (collect_jobs(translator))
         start_jobs(translator, options->hot);
+    bool is_busy = translator->job_count && translator->job_count == translator->most_jobs;
+    uint64_t usual = options->hot / (is_busy ? LOOKS_WHEN_BUSY : LOOKS_IN_BACKGROUND);
     if (block->is_native) {
         schedule(translator, machine, usual > LEAST_NATIVE_PERIOD ? usual : LEAST_NATIVE_PERIOD);
         return false;
