@@ -24,7 +24,7 @@ struct sl_op_note sl_threaded_note(const struct sl_cpu *cpu)
 void sl_threaded_warm_host(const struct sl_cpu *cpu)
 {
     if (cpu->op && cpu->op != SL_NATIVE_OP(cpu))
-        __builtin_prefetch(sl_code_note(cpu->machine->code, cpu->op));
+        SL_PREFETCH(sl_code_note(cpu->machine->code, cpu->op));
 }
 
 uint64_t sl_threaded_uncounted(const struct sl_cpu *cpu)

@@ -74,8 +74,8 @@ void sl_legs_cut(struct sl_cpu *cpu, uint64_t pc);
 static inline void sl_legs_warm_host(const struct sl_cpu *cpu)
 {
     uintptr_t rest = (uintptr_t)cpu->leg + sizeof *cpu->leg;
-    __builtin_prefetch((const void *)rest);
-    __builtin_prefetch((const void *)(rest + SL_HOST_LINE));
+    SL_PREFETCH((const void *)rest);
+    SL_PREFETCH((const void *)(rest + SL_HOST_LINE));
 }
 
 /* Of the core's leg: the instruction at PC, and the first with a byte in a LINE that is fetched. */

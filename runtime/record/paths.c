@@ -135,7 +135,7 @@ SL_INLINE uint8_t *record_data(struct sl_cpu *cpu, uint64_t address, struct sl_s
     uint8_t *host = (uint8_t *)(address + page.host_offset);
     if (page.physical_offset & SL_UNCACHED)
         return host;
-    __builtin_prefetch(host);
+    SL_PREFETCH(host);
     uint64_t *time =
         time_of(cpu, address, page.physical_offset, write ? SL_FOR_STORE : SL_FOR_LOAD);
     unsigned shift = cpu->memory.data_shift;

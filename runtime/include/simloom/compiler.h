@@ -30,6 +30,14 @@ SL_INLINE __UINT64_TYPE__ sl_opaque(__UINT64_TYPE__ value)
     return value;
 }
 
+/* Asks the host for a line, with the arguments of the built-in. GCC takes a function that does no
+ * more than that for one without effects, and drops its calls. */
+#define SL_PREFETCH(...)                                                                           \
+    ({                                                                                             \
+        __builtin_prefetch(__VA_ARGS__);                                                           \
+        __asm__ volatile("");                                                                      \
+    })
+
 /* GCC before 15 has no musttail, and makes the same jump at -O2. */
 #if __has_attribute(musttail)
 #define SL_TAIL_CALL __attribute__((musttail)) return

@@ -23,9 +23,9 @@ SL_MODEL void sl_warm_next(const struct sl_cache_shape *shape, struct sl_own_cac
         return;
     const struct sl_cache_shape *next = shape->next;
     uint64_t set = (address >> next->line_shift) % next->sets;
-    __builtin_prefetch(SL_WAYS(uint64_t, next, own, tags, set));
-    __builtin_prefetch(sl_policy_state(next, own, set));
-    __builtin_prefetch(SL_WAYS(bool, next, own, dirty, set));
+    SL_PREFETCH(SL_WAYS(uint64_t, next, own, tags, set));
+    SL_PREFETCH(sl_policy_state(next, own, set));
+    SL_PREFETCH(SL_WAYS(bool, next, own, dirty, set));
 }
 
 /* Starts the host's misses on a data cache and its STC entries, for a core whose turn begins. */
@@ -36,9 +36,9 @@ SL_MODEL void sl_warm_host(const struct sl_side *side, const struct sl_cpu *cpu)
         return;
     size_t end = shape->entries + shape->sets * shape->ways * sizeof(uint16_t);
     for (size_t at = shape->tags; at < end; at += SL_HOST_LINE)
-        __builtin_prefetch((const char *)cpu->caches + at);
+        SL_PREFETCH((const char *)cpu->caches + at);
     for (size_t at = 0; at < side->entries * sizeof *cpu->lines; at += SL_HOST_LINE)
-        __builtin_prefetch((const char *)cpu->lines + at, 0, 2);
+        SL_PREFETCH((const char *)cpu->lines + at, 0, 2);
 }
 
 /* Models an access to SIZE bytes at a first-level cache, at time NOW unless the cache is shared. */
@@ -120,12 +120,17 @@ SL_MODEL uint64_t sl_rights(const struct sl_levels *levels, uint64_t page_tag)
     return levels->has_devices || !page_tag ? page_tag : UINT64_MAX;
 }
 
+SL_MODEL bool sl_may_borrow(const struct sl_levels *levels)
+{
+    return levels->cores > 1 && !levels->has_devices;
+}
+
 /* As sl_readable_page and sl_writable_page, for a machine that may have no lender or contexts. */
 SL_MODEL const struct sl_stc_entry *sl_data_page(const struct sl_levels *levels, struct sl_cpu *cpu,
                                                  uint64_t address, unsigned size, bool write)
 {
     const struct sl_stc_entry *page =
-        &(levels->cores > 1 ? cpu->lender : cpu)->pages[sl_page_index(address)];
+        &(sl_may_borrow(levels) ? cpu->lender : cpu)->pages[sl_page_index(address)];
     uint64_t tag = (write ? page->write_tag : page->read_tag) |
                    (levels->has_devices ? cpu->other_contexts : 0);
     if (SL_LIKELY(tag == sl_stc_tag(address, SL_PAGE_SHIFT)))
@@ -140,13 +145,13 @@ SL_MODEL uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu *
 {
     const struct sl_side *side = &levels->data;
     struct sl_own_caches *own = cpu->caches;
-    __builtin_prefetch((const void *)(address + cpu->last_host_offset));
+    SL_PREFETCH((const void *)(address + cpu->last_host_offset));
     sl_warm_next(side->cache, own, address);
     const struct sl_stc_entry *page = sl_data_page(levels, cpu, address, size, write);
     uint8_t *host = (uint8_t *)(address + page->host_offset);
     if (levels->has_devices && SL_UNLIKELY(page->physical_offset & SL_UNCACHED))
         return host;
-    __builtin_prefetch(host);
+    SL_PREFETCH(host);
     cpu->last_host_offset = page->host_offset;
 
     struct sl_pass pass = {&own->idle_stamp, &own->idle_stamp, NULL, true};
@@ -161,7 +166,7 @@ SL_MODEL uint8_t *sl_data_access(const struct sl_levels *levels, struct sl_cpu *
     if (sl_join_stamps(levels, side, own, &pass, &stamps)) {
         uint64_t index = sl_line_index(address, side->shift, side->entries);
         uint64_t tag = sl_stc_tag(address, side->shift);
-        if (levels->cores > 1)
+        if (sl_may_borrow(levels))
             sl_note_usage(&cpu->usage, address);
         if (pass.index)
             *pass.index = index;

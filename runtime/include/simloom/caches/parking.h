@@ -39,7 +39,7 @@ SL_MODEL uint8_t *sl_unpark(const struct sl_levels *levels, struct sl_cpu *cpu, 
     struct sl_own_caches *own = cpu->caches;
     struct sl_stc_entry *entry = sl_parking_place(levels, cpu, address);
     uint8_t *host = (uint8_t *)(address + entry->host_offset);
-    __builtin_prefetch(host);
+    SL_PREFETCH(host);
 
     enum sl_purpose purpose = write ? SL_FOR_STORE : SL_FOR_LOAD;
     struct sl_policy_context context = sl_context_at(tlb, own, ++cpu->data_clock);

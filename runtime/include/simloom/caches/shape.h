@@ -124,12 +124,12 @@ struct sl_cache_shape {
                                        enum sl_purpose purpose);
 };
 
-/* What a core may do with a line after asking for it. */
+/* What a core may do with a line after asking for it. As bits, it stays in one register. */
 struct sl_grant {
-    uint8_t state;
-    bool supplied;
-    bool has_dirt;    /* it has taken over changes that the shared level lacks */
-    bool writes_back; /* and must pass them on at once */
+    unsigned state : 8;
+    unsigned supplied : 1;
+    unsigned has_dirt : 1;    /* it has taken over changes that the shared level lacks */
+    unsigned writes_back : 1; /* and must pass them on at once */
 };
 
 /* The first level of one side. Either part may be NULL. */
