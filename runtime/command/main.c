@@ -37,9 +37,10 @@ static int simulate(struct sl_session *session)
     fflush(stdout);
     if (machine->end.ended)
         return machine->end.status;
-    fprintf(stderr, "simloom: stopped by %s after %s instructions\n",
-            interruption ? "a signal" : "--max-instructions",
-            sl_grouped(sl_nodes_instructions(machine)).text);
+    uint64_t count = sl_nodes_instructions(machine);
+    fprintf(stderr, "simloom: stopped by %s after %s instruction%s\n",
+            interruption ? "a signal" : "--max-instructions", sl_grouped(count).text,
+            count == 1 ? "" : "s");
     return interruption ? SL_KILLED_STATUS + interruption : SL_STATUS_LIMIT;
 }
 
