@@ -156,7 +156,7 @@ bool sl_callgrind_write(struct sl_watch *watch, const char *path, struct sl_erro
 {
     struct sl_buffer entries = {0};
     int64_t totals[SL_MOST_EVENTS] = {0};
-    SL_EACH_IN_MAP (const struct sl_site_counts, site, &watch->legs->sites) {
+    SL_EACH_SITE (site, watch->legs) {
         sl_counts_add(&watch->events, totals, site->counts, 1);
         if (!sl_counts_are_zero(&watch->events, site->counts))
             sl_pool_append(&watch->pool, &entries, &(struct entry){site, NULL},

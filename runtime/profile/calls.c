@@ -115,9 +115,9 @@ static void follow_call(struct sl_watch *watch, struct sl_strand *strand, struct
     const struct sl_site_counts *from = jump->members[jump->count - 1].site;
     struct sl_arc *arc = (struct sl_arc *)jump->leg.arc;
     if (!arc || arc->to != callee) {
-        if (!(arc = sl_map_obtain(&watch->legs->arcs, &watch->pool, (uintptr_t)from,
-                                  (uintptr_t)callee,
-                                  sizeof *arc + pairs_in(watch) * sizeof(two_counts))))
+        if (!(arc = sl_map_obtain(
+                  &watch->legs->arcs, &watch->pool, (uintptr_t)from, (uintptr_t)callee,
+                  sl_whole_lines(sizeof *arc + pairs_in(watch) * sizeof(two_counts)))))
             return;
         arc->from = from;
         arc->to = callee;

@@ -76,7 +76,7 @@ static json_t *list_code(struct sl_watch *watch, bool by_line)
 {
     struct sl_map sums = {0};
     struct sl_buffer rows = {0};
-    SL_EACH_IN_MAP (const struct sl_site_counts, site, &watch->legs->sites) {
+    SL_EACH_SITE (site, watch->legs) {
         const struct sl_function *function = site->function;
         struct sl_source_line line =
             sl_dwarf_line(&watch->modules, by_line ? function->module : NULL, site->address);

@@ -5,6 +5,8 @@
 #include "engine/fetch.h"
 #include "profile/calls.h"
 
+#define SITES_IN_A_ROW 30
+
 bool sl_legs_start(struct sl_watch *watch)
 {
     if (watch->legs)
@@ -26,7 +28,7 @@ void sl_legs_end(struct sl_legs *legs)
         return;
     sl_calls_end(legs);
     sl_map_free(&legs->functions);
-    sl_map_free(&legs->sites);
+    sl_map_free(&legs->rows);
     sl_map_free(&legs->legs);
 }
 
@@ -45,17 +47,25 @@ static const struct sl_function *function_at(struct sl_legs *legs, struct sl_mod
     return function;
 }
 
+/* Sites are found through rows of neighbours, which keeps the map small. */
 static struct sl_site_counts *site_at(struct sl_legs *legs, struct sl_machine *node, uint64_t pc)
 {
     struct sl_watch *watch = legs->watch;
     struct sl_instance home = sl_modules_at(&watch->modules, sl_current_space(node), pc);
-    uint64_t address = pc - home.bias;
-    struct sl_site_counts *site = sl_map_find(&legs->sites, (uintptr_t)home.module, address);
-    const struct sl_function *function = site ? NULL : function_at(legs, home.module, address);
-    if (function && (site = sl_map_obtain(&legs->sites, &watch->pool, (uintptr_t)home.module,
-                                          address, sizeof *site + sl_counts_size(&watch->events))))
-        *site = (struct sl_site_counts){function, address, pc};
-    return site;
+    uint64_t address = pc - home.bias, step = node->model->isa->alignment, number = address / step;
+    struct sl_site_counts **row = sl_map_obtain(&legs->rows, &watch->pool, (uintptr_t)home.module,
+                                                number / SITES_IN_A_ROW * step + address % step,
+                                                SITES_IN_A_ROW * sizeof *row);
+    if (!row)
+        return NULL;
+    struct sl_site_counts **site = &row[number % SITES_IN_A_ROW];
+    const struct sl_function *function = *site ? NULL : function_at(legs, home.module, address);
+    if (function &&
+        (*site = sl_pool_take(&watch->pool, sizeof **site + sl_counts_size(&watch->events)))) {
+        **site = (struct sl_site_counts){function, address, pc, legs->sites};
+        legs->sites = *site;
+    }
+    return *site;
 }
 
 void sl_leg_draft_start(struct sl_leg_draft *draft, bool in_slot)
@@ -104,9 +114,10 @@ struct sl_leg *sl_legs_find(struct sl_legs *legs, const struct sl_leg_draft *dra
         hash =
             (hash * UINT64_C(0x9e3779b97f4a7c15) ^ hash >> 29) + (uintptr_t)draft->members[i].site;
     size_t size = draft->count * sizeof *draft->members;
-    struct sl_whole_leg *leg = draft->count ? sl_map_obtain(&legs->legs, &legs->watch->pool, hash,
-                                                            draft->end, sizeof *leg + size)
-                                            : NULL;
+    struct sl_whole_leg *leg = draft->count
+                                   ? sl_map_obtain(&legs->legs, &legs->watch->pool, hash,
+                                                   draft->end, sl_whole_lines(sizeof *leg + size))
+                                   : NULL;
     if (leg && !leg->count) {
         uint32_t function = draft->members[0].site->function->number;
         *leg = (struct sl_whole_leg){.leg = {.function = function,
@@ -178,7 +189,7 @@ void sl_legs_settle(struct sl_legs *legs)
 void sl_legs_reset(struct sl_legs *legs)
 {
     size_t size = sl_counts_size(&legs->watch->events);
-    SL_EACH_IN_MAP (struct sl_site_counts, site, &legs->sites)
+    SL_EACH_SITE (site, legs)
         memset(site->counts, 0, size);
     SL_EACH_IN_MAP (struct sl_arc, arc, &legs->arcs) {
         memset(arc->counts, 0, size);

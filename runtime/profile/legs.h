@@ -20,6 +20,7 @@ struct sl_function {
 struct sl_site_counts {
     const struct sl_function *function;
     uint64_t address, pc; /* as linked, and where it ran first */
+    struct sl_site_counts *older;
     int64_t counts[];
 };
 
@@ -48,11 +49,17 @@ struct sl_leg_draft {
 
 struct sl_legs {
     struct sl_watch *watch;
-    struct sl_map functions, sites, legs, strands, arcs;
+    struct sl_map functions, rows, legs, strands, arcs;
+    struct sl_site_counts *sites;  /* the newest */
     struct sl_whole_leg *idle;     /* has no instruction; a core is in it while it does not run */
     struct sl_call_stack no_stack; /* has no room; for a thread that memory was short for */
     struct sl_call_frame no_frame;
 };
+
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define SL_EACH_SITE(site, legs)                                                                   \
+    for (struct sl_site_counts *site = (legs)->sites; site; site = site->older)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Gives the watch its legs, unless it has them. Returns false if memory is short. */
 bool sl_legs_start(struct sl_watch *watch);

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "simloom/compiler.h"
 #include "support/pages.h"
 
 #define FIRST_CAPACITY 64
@@ -26,18 +25,21 @@ static bool add_part(struct sl_pool *pool, size_t room)
         return false;
     *part = (struct sl_pool_part){pool->parts, size};
     pool->parts = part;
-    pool->room = size - sizeof *part;
+    pool->low = 0;
+    pool->high = size - sizeof *part;
     return true;
 }
 
-/* A record that fills a line of the host's caches starts with one. */
 void *sl_pool_take(struct sl_pool *pool, size_t size)
 {
-    if (size >= pool->room && !add_part(pool, size))
+    if (size >= pool->high - pool->low && !add_part(pool, size))
         return NULL;
-    size_t alignment = size >= SL_HOST_LINE ? SL_HOST_LINE : _Alignof(max_align_t);
-    pool->room = (pool->room - size) / alignment * alignment;
-    return pool->parts->bytes + pool->room;
+    if (size % SL_HOST_LINE == 0) {
+        pool->low += size;
+        return pool->parts->bytes + pool->low - size;
+    }
+    pool->high = (pool->high - size) / _Alignof(max_align_t) * _Alignof(max_align_t);
+    return pool->parts->bytes + pool->high;
 }
 
 const char *sl_pool_name(struct sl_pool *pool, const char *text)
@@ -73,7 +75,7 @@ void sl_pool_free(struct sl_pool *pool)
         next = pool->parts->next;
         sl_pages_free(pool->parts, pool->parts->size);
     }
-    pool->room = 0;
+    pool->low = pool->high = 0;
 }
 
 static struct sl_map_slot *slot_for(const struct sl_map *map, uint64_t first, uint64_t second)

@@ -4,11 +4,12 @@
 #define SIMLOOM_PROFILE_STORE_H
 
 #include "debug/buffer.h"
+#include "simloom/compiler.h"
 
 /* All zeros is an empty one of each. */
 struct sl_pool {
     struct sl_pool_part *parts;
-    size_t room; /* in the first */
+    size_t low, high; /* what is free in the first */
     bool lacks_memory;
 };
 
@@ -20,8 +21,14 @@ struct sl_map {
     size_t count, capacity;
 };
 
-/* Gives zeros, or NULL. */
+/* Gives zeros, or NULL. Records that are whole lines of the host's caches start at one, and lie
+ * together. */
 void *sl_pool_take(struct sl_pool *pool, size_t size);
+
+static inline size_t sl_whole_lines(size_t size)
+{
+    return (size + SL_HOST_LINE - 1) / SL_HOST_LINE * SL_HOST_LINE;
+}
 
 /* A copy of TEXT that is UTF-8 without control characters, whatever a guest has put in it. It is
  * never NULL. */

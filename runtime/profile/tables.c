@@ -58,7 +58,7 @@ void sl_table_list(struct sl_watch *watch, struct sl_address_table *table, struc
     if (table->is_code) {
         SL_EACH_IN_MAP (struct sl_table_row, row, &table->rows)
             memset(row->counts, 0, sl_counts_size(&watch->events));
-        SL_EACH_IN_MAP (const struct sl_site_counts, site, &watch->legs->sites)
+        SL_EACH_SITE (site, watch->legs)
             charge(watch, table, site->pc, site->counts);
     }
     SL_EACH_IN_MAP (struct sl_table_row, row, &table->rows)
